@@ -1,0 +1,3 @@
+package dist
+
+func (l *lanes) exponentials(dst []float64, mean float64) { l.exponentialsPortable(dst, mean) }
