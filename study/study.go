@@ -1,0 +1,70 @@
+// Package study answers questions about a scenario: it runs replications to a
+// precision, asks theory, and judges whether the two agree.
+package study
+
+import (
+	"context"
+	"errors"
+
+	"github.com/kendall-sim/kendall/model"
+	"github.com/kendall-sim/kendall/sim"
+)
+
+// Options are the settings of a study that are no part of its scenario.
+type Options struct {
+	// Workers is the number of replications run at once; zero is one for each core.
+	Workers int
+	Engine  sim.Engine
+	// MaxStates limits the general Markov solver; see analytic.Options.
+	MaxStates int
+	// Progress, if set, is called now and then, from one goroutine at a time.
+	Progress func(Progress)
+	// Executor runs the replications; nil runs them in this process.
+	Executor Executor
+	// Detail asks for Result.Detail. It changes no other part of the result.
+	Detail bool
+}
+
+// Progress says how far a study has come.
+type Progress struct {
+	// Stage is a few words: "pilot", "measuring".
+	Stage string
+	// Done is the share of the work now thought necessary that is finished.
+	Done float64
+}
+
+// Executor runs tasks, here or elsewhere. Where a task ran does not show in its
+// outcome, so it does not show in a result.
+type Executor interface {
+	// Execute runs every task on the scenario. It calls deliver exactly once for
+	// each, in any order but never two at once, and returns when all are done or
+	// one fails. It may be called from several goroutines.
+	Execute(ctx context.Context, s *model.Scenario, tasks []Task, deliver func(task int, outcome Outcome)) error
+}
+
+// Task is a run of consecutive replications. It is opaque but can be encoded.
+type Task struct{}
+
+// Outcome is what a Task observed. It is opaque but can be encoded.
+type Outcome struct{}
+
+// Run simulates a scenario. If ctx ends, it returns what was finished with ctx's error.
+func Run(ctx context.Context, s *model.Scenario, options Options) (*Result, error) {
+	return nil, errors.ErrUnsupported
+}
+
+// Solve gives what theory knows of a scenario.
+func Solve(ctx context.Context, s *model.Scenario, options Options) (*Result, error) {
+	return nil, errors.ErrUnsupported
+}
+
+// Verify simulates a scenario, solves it, and judges their agreement and the
+// scenario's expectations.
+func Verify(ctx context.Context, s *model.Scenario, options Options) (*Result, error) {
+	return nil, errors.ErrUnsupported
+}
+
+// VerifyAll verifies scenarios in turn under one alpha for all their checks, and
+// passes each one's result or error to each.
+func VerifyAll(ctx context.Context, scenarios []*model.Scenario, options Options, each func(i int, r *Result, err error)) {
+}
