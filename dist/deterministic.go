@@ -36,3 +36,31 @@ func (d Deterministic) Transform(s complex128) complex128 { return cmplx.Exp(-s 
 
 // Atoms implements Atomic.
 func (d Deterministic) Atoms() []Atom { return []Atom{{Value: d.Value, Probability: 1}} }
+
+// Validate implements Validator.
+func (d Deterministic) Validate() error { return nonNegative("value", d.Value) }
+
+func deterministicFamily() Family {
+	return Family{
+		Names: []string{"deterministic", "constant"},
+		Keys:  meanKeys(Key{"value", KindTime, "the value, in place of mean"}),
+		Build: func(p Params) (Distribution, error) {
+			if err := p.form("value|mean|rate"); err != nil {
+				return nil, err
+			}
+			key := "value"
+			if p.Has("mean") {
+				key = "mean"
+			}
+			value := p[key].Number
+			err := nonNegative(key, value)
+			if p.Has("rate") {
+				value, _, err = p.meanAndRate()
+			}
+			if err != nil {
+				return nil, err
+			}
+			return Deterministic{Value: value}, nil
+		},
+	}
+}

@@ -31,3 +31,23 @@ func (d Exponential) Transform(s complex128) complex128 {
 func (d Exponential) Phases() (PhaseType, bool) {
 	return PhaseType{Initial: []float64{1}, Generator: [][]float64{{-d.Rate}}}, true
 }
+
+// Validate implements Validator.
+func (d Exponential) Validate() error { return positive("rate", d.Rate) }
+
+func exponentialFamily() Family {
+	return Family{
+		Names: []string{"exponential", "exp", "poisson"},
+		Keys:  meanKeys(),
+		Build: func(p Params) (Distribution, error) {
+			if err := p.form("mean|rate"); err != nil {
+				return nil, err
+			}
+			_, rate, err := p.meanAndRate()
+			if err != nil {
+				return nil, err
+			}
+			return Exponential{Rate: rate}, nil
+		},
+	}
+}
