@@ -19,3 +19,18 @@ type Tally struct {
 	// Histogram is set if a quantile was asked for.
 	Histogram *Histogram
 }
+
+// Merge adds to t what other observed. It shares no memory with other afterwards.
+func (t *Tally) Merge(other *Tally) {
+	t.Weight += other.Weight
+	t.Sum += other.Sum
+	t.Squares += other.Squares
+	t.Count += other.Count
+	t.Hits += other.Hits
+	if other.Histogram != nil {
+		if t.Histogram == nil {
+			t.Histogram = NewHistogram(other.Histogram.Bits())
+		}
+		t.Histogram.Merge(other.Histogram)
+	}
+}
