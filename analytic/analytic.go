@@ -28,6 +28,9 @@ type Answer struct {
 	// Reason says, in want of Exact, which assumption fails or why the value is
 	// infinite.
 	Reason string
+	// Note is what a reader must know to make sense of Exact, such as that a
+	// chain is periodic. It is often the same for many answers.
+	Note string
 }
 
 // Load is how hard a node is worked.

@@ -4,6 +4,7 @@ package theory
 
 import (
 	"context"
+	"errors"
 
 	"github.com/kendall-sim/kendall/dist"
 	"github.com/kendall-sim/kendall/internal/network"
@@ -43,6 +44,8 @@ type Law struct {
 type Solution struct {
 	// Method names the system and the result used: "M/G/1, Pollaczek–Khinchine".
 	Method string
+	// Note, if any, is what a reader must know to make sense of the values.
+	Note string
 	// Law returns what is known of a key; ok is false if nothing is.
 	Law func(Key) (law Law, ok bool)
 }
@@ -88,3 +91,7 @@ type (
 	// QueueSolver solves one node.
 	QueueSolver func(context.Context, *Queue) (Solution, error)
 )
+
+// ErrTooLarge, wrapped in a solver's error, says that its assumptions hold but
+// the work is beyond its budget. Such an error is the reason a user is given.
+var ErrTooLarge = errors.New("too large to solve")
