@@ -1,21 +1,11 @@
 package dist
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strings"
-)
-
-const (
-	// MaxPhases is the most phases in a matrix or a list of stages. Phases
-	// declines a form that would need more.
-	MaxPhases = 1000
-
-	// Scales are kept where their second moments are ordinary floats.
-	smallest, largest = 1e-100, 1e100
-	// sumSlack is how far from 1 probabilities may sum.
-	sumSlack = 1e-9
 )
 
 func meanKeys(others ...Key) []Key {
@@ -23,6 +13,27 @@ func meanKeys(others ...Key) []Key {
 		{"mean", KindTime, "the mean"},
 		{"rate", KindRate, "1/mean, in place of mean"},
 	}, others...)
+}
+
+func spreadKeys(others ...Key) []Key {
+	return append(meanKeys(
+		Key{"scv", KindNumber, "the squared coefficient of variation: variance over mean squared"},
+		Key{"sd", KindTime, "the standard deviation, in place of scv"}), others...)
+}
+
+func shapeKeys() []Key {
+	return spreadKeys(Key{"shape", KindNumber, "the shape, in place of scv"}, Key{"scale", KindTime, "the scale, with shape"})
+}
+
+func stageKeys(others ...Key) []Key {
+	return append([]Key{
+		{"means", KindTimes, "the mean of each phase"},
+		{"rates", KindRates, "the rate of each phase, in place of means"},
+	}, others...)
+}
+
+func dataKeys(timestamps string) []Key {
+	return []Key{{"values", KindData, "the recorded values"}, {"timestamps", KindBool, timestamps}}
 }
 
 // form checks that the keys given are exactly those of one of the forms. A form
@@ -103,23 +114,44 @@ func (p Params) meanAndRate() (mean, rate float64, err error) {
 	return mean, 1 / mean, positive("mean", mean)
 }
 
-func positive(key string, values ...float64) error {
-	for _, x := range values {
-		if !(x > 0) || math.IsInf(x, 1) {
-			return fault(key, "give a finite number above 0", "%v is not a positive number", x)
-		}
-		if x < smallest || x > largest {
-			return fault(key, "keep it between 1e-100 and 1e100", "%v is out of range", x)
-		}
+// meanAndSCV reads the mean, and an scv that is 0 or within the bounds.
+func (p Params) meanAndSCV(least, most float64) (mean, scv float64, err error) {
+	key := p.spreadKey()
+	mean, _, err = p.meanAndRate()
+	scv = p[key].Number
+	if err := first(err, nonNegative(key, scv)); err != nil {
+		return 0, 0, err
 	}
-	return nil
+	if key == "sd" {
+		scv = (scv / mean) * (scv / mean)
+	}
+	if scv != 0 && (scv < least || scv > most) {
+		return 0, 0, fault(key, fmt.Sprintf("this family takes an scv from %g to %g", least, most), "an scv of %.4g is out of range", scv)
+	}
+	return mean, scv, nil
 }
 
-func nonNegative(key string, values ...float64) error {
-	for _, x := range values {
-		if !(x >= 0 && x <= largest) {
-			return fault(key, "give a number from 0 to 1e100", "%v is out of range", x)
+func (p Params) spreadKey() string {
+	if p.Has("sd") {
+		return "sd"
+	}
+	return "scv"
+}
+
+// stageRates reads means or rates, as rates.
+func (p Params) stageRates() ([]float64, error) {
+	key := "rates"
+	if p.Has("means") {
+		key = "means"
+	}
+	rates := slices.Clone(p[key].List)
+	if err := first(count(key, len(rates), MaxPhases), positive(key, rates...)); err != nil {
+		return nil, err
+	}
+	if key == "means" {
+		for i, mean := range rates {
+			rates[i] = 1 / mean
 		}
 	}
-	return nil
+	return rates, nil
 }

@@ -18,6 +18,24 @@ func Families() []Family {
 	return []Family{
 		exponentialFamily(),
 		deterministicFamily(),
+		erlangFamily(),
+		hyperexponentialFamily(),
+		hypoexponentialFamily(),
+		coxianFamily(),
+		phaseTypeFamily(),
+		uniformFamily(),
+		triangularFamily(),
+		gammaFamily(),
+		lognormalFamily(),
+		weibullFamily(),
+		paretoFamily(),
+		geometricFamily(),
+		discreteFamily(),
+		mixtureFamily(),
+		empiricalFamily(),
+		traceFamily(),
+		mmppFamily(),
+		mapFamily(),
 	}
 }
 

@@ -1,5 +1,7 @@
 package dist
 
+import "slices"
+
 // Trace replays recorded values in order.
 type Trace struct {
 	Values []float64
@@ -30,12 +32,33 @@ func (d Trace) Fill(s *Stream, dst []float64) { d.Start(s)(dst) }
 
 // Mean implements Distribution.
 func (d Trace) Mean() float64 {
-	total := d.Values[len(d.Values)-1]
-	if !d.Instants {
-		total = 0
-		for _, v := range d.Values {
-			total += v
-		}
+	if d.Instants {
+		return d.Values[len(d.Values)-1] / float64(len(d.Values))
 	}
-	return total / float64(len(d.Values))
+	return Empirical{d.Values}.Mean()
+}
+
+// Validate implements Validator.
+func (d Trace) Validate() error {
+	if d.Instants && !slices.IsSorted(d.Values) {
+		return fault("values", "sort them", "the instants are out of order")
+	}
+	return Empirical{d.Values}.Validate()
+}
+
+func traceFamily() Family {
+	return Family{
+		Names: []string{"trace"},
+		Keys:  dataKeys("the values are the instants of arrivals, not the gaps between them"),
+		Build: func(p Params) (Distribution, error) {
+			if err := p.form("values timestamps?"); err != nil {
+				return nil, err
+			}
+			d := Trace{Values: p["values"].List, Instants: p["timestamps"].Bool, Table: p["values"].Table}
+			if d.Instants && !slices.IsSorted(d.Values) {
+				d.Values = slices.Sorted(slices.Values(d.Values))
+			}
+			return checked(d)
+		},
+	}
 }
