@@ -12,10 +12,10 @@ import (
 
 // trapezoid integrates f from a to b, at both of which it must be negligible.
 func trapezoid(f func(u float64) complex128, a, b, strip float64) complex128 {
-	h := 2 * math.Pi * strip / 50
+	h := float64(float32(2 * math.Pi * strip / 50)) // short enough for exact multiples
 	var sum complex128
-	for i := range int((b-a)/h) + 2 {
-		sum += f(a + float64(i)*h)
+	for i := math.Floor(a / h); (i-1)*h < b; i++ {
+		sum += f(i * h)
 	}
 	return sum * complex(h, 0)
 }
