@@ -9,7 +9,7 @@ import (
 // cell is some weight that lies between two values, which may be the same.
 type cell struct{ low, high, weight float64 }
 
-// cells yields the contents of h, in no particular order.
+// cells yields the exact values of h, and then its buckets in order.
 func (h *Histogram) cells(yield func(cell) bool) {
 	for _, points := range [][]point{h.listed, h.atoms} {
 		for _, p := range points {
@@ -18,27 +18,29 @@ func (h *Histogram) cells(yield func(cell) bool) {
 			}
 		}
 	}
-	onEdges := h.seen<<(64-h.shift) == 0
 	for i, w := range h.weights {
-		if !(w > 0) {
-			continue
-		}
-		c := cell{weight: w}
-		if i > 0 {
-			bucket := h.base + uint64(i-1)
-			c.low = math.Float64frombits(bucket << h.shift)
-			c.high = math.Float64frombits((bucket+1)<<h.shift - 1)
-			if onEdges {
-				c.high = c.low
-			}
-			if i == 1 && h.floored {
-				c.low = 0
-			}
-		}
-		if !yield(c) {
+		if w > 0 && !yield(h.bucket(i)) {
 			return
 		}
 	}
+}
+
+// bucket is the cell of weights[i].
+func (h *Histogram) bucket(i int) cell {
+	c := cell{weight: h.weights[i]}
+	if i == 0 {
+		return c
+	}
+	bucket := h.base + uint64(i-1)
+	c.low = math.Float64frombits(bucket << h.shift)
+	c.high = c.low
+	if h.seen<<(64-h.shift) != 0 {
+		c.high = math.Float64frombits((bucket+1)<<h.shift - 1)
+	}
+	if i == 1 && h.floored {
+		c.low = 0
+	}
+	return c
 }
 
 // above is the weight in c that is greater than x, if it is evenly spread.
@@ -56,10 +58,21 @@ func (c cell) above(x float64) float64 {
 // be evenly spread. Above(-1) is the total weight.
 func (h *Histogram) Above(x float64) float64 {
 	total := 0.0
-	for c := range h.cells {
-		total += c.above(x)
+	for _, points := range [][]point{h.listed, h.atoms} {
+		for _, p := range points {
+			if p.value > x {
+				total += p.weight
+			}
+		}
 	}
-	return total
+	if h.buckets == 0 {
+		return total
+	}
+	i := 0
+	if x > 0 {
+		i = 1 + int(min(max(math.Float64bits(x)>>h.shift, h.base)-h.base, h.buckets-1))
+	}
+	return total + h.bucket(i).above(x) + sum(h.weights[i+1:])
 }
 
 // Quantile estimates the least x such that a share p of the weight is at or
@@ -77,9 +90,12 @@ type sortedCells struct {
 
 func (h *Histogram) sorted() sortedCells {
 	s := sortedCells{byLow: slices.Collect(h.cells)}
-	slices.SortStableFunc(s.byLow, func(a, b cell) int { return cmp.Compare(a.low, b.low) })
-	s.byHigh = slices.Clone(s.byLow)
-	slices.SortStableFunc(s.byHigh, func(a, b cell) int { return cmp.Compare(a.high, b.high) })
+	s.byHigh = s.byLow
+	if len(h.listed)+len(h.atoms) > 0 {
+		slices.SortStableFunc(s.byLow, func(a, b cell) int { return cmp.Compare(a.low, b.low) })
+		s.byHigh = slices.Clone(s.byLow)
+		slices.SortStableFunc(s.byHigh, func(a, b cell) int { return cmp.Compare(a.high, b.high) })
+	}
 	for _, c := range s.byLow {
 		s.total += c.weight
 	}
