@@ -87,7 +87,7 @@ type Visit struct {
 	// Start is when service first began, if Started.
 	Arrival, Start, End float64
 	Started             bool
-	// The stay divides into these three times.
+	// A stay that is not Unfinished divides into these three times.
 	Waited, Served, Blocked float64
 	Outcome                 Outcome
 }

@@ -1,0 +1,181 @@
+package sim
+
+import (
+	"math"
+
+	"github.com/kendall-sim/kendall/model"
+)
+
+// newSimulation assembles one replication and places the jobs of time 0. If
+// record is set, every visit is passed to it.
+func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, record func(Visit) error) *simulation {
+	s := &simulation{program: p, record: record, floor: -1, stations: make([]*node, len(p.net.Nodes))}
+	p.openBooks(&s.books, plan, replication)
+	s.list.ties = p.ties
+	s.list.grow()
+	s.exit.sim = s
+	if p.ties {
+		s.transit = transit{sim: s}
+		s.transit.timer = s.newTimer(&s.transit, arriving)
+	}
+	s.buildPriorities()
+	for i := range p.net.Nodes {
+		s.buildStation(i)
+	}
+	p.attachProbes(&s.books, out)
+	homes := p.homes()
+	for i := range p.net.Nodes {
+		s.buildEntrance(i, homes)
+	}
+	for _, n := range s.stations {
+		s.buildExit(n)
+	}
+	if math.IsInf(plan.Duration, 1) {
+		s.replay = &replay{sim: s}
+	}
+	for i := range p.net.Sources {
+		s.buildSource(i, homes)
+	}
+	s.placeJobs()
+	return s
+}
+
+// buildStation picks the kind of station for a node, and makes its parts.
+func (s *simulation) buildStation(i int) {
+	p := s.program
+	switch {
+	case p.net.Nodes[i].Discipline == model.ProcessorSharing:
+		st := new(sharing)
+		s.openNode(i, &st.node, st)
+		st.build()
+	case p.isPlain(i) && s.record == nil:
+		st := new(plain)
+		s.openNode(i, &st.node, st)
+		st.build()
+	default:
+		q := new(queue)
+		s.openNode(i, &q.node, q)
+		q.build(i)
+		if q.spec.Jockey != nil {
+			s.jockeys.from = append(s.jockeys.from, q)
+		}
+	}
+}
+
+func (s *simulation) openNode(i int, n *node, station entrance) {
+	p := s.program
+	spec := &p.net.Nodes[i]
+	n.sim, n.spec, n.station, n.capacity, n.onDuty = s, spec, station, spec.Capacity, spec.Servers
+	if spec.Capacity == 0 {
+		n.capacity = math.MaxInt
+	}
+	if spec.Servers == model.Infinite {
+		n.onDuty = math.MaxInt
+	}
+	n.open(len(p.net.Classes))
+	if p.needs[i].backlog {
+		n.backlog = &backlog{node: n, speed: 1}
+	}
+	if p.needs[i].jockey {
+		if s.jockeys == nil {
+			s.jockeys = &jockeys{sim: s}
+			s.jockeys.timer = s.newTimer(s.jockeys, jockeying)
+		}
+		n.jockeys = s.jockeys
+	}
+	s.stations[i], s.nodes[i] = n, &n.ledger
+}
+
+// homes gives each closed class the node at which its cycles begin.
+func (p *Program) homes() map[int]int {
+	var homes map[int]int
+	for _, source := range p.net.Sources {
+		if _, known := homes[source.Class]; source.Population > 0 && !known {
+			if homes == nil {
+				homes = map[int]int{}
+			}
+			homes[source.Class] = source.To.Branches[0].To
+		}
+	}
+	return homes
+}
+
+func (s *simulation) buildEntrance(i int, homes map[int]int) {
+	n := s.stations[i]
+	n.entrance = n.station
+	if s.program.needs[i].door {
+		n.entrance = newDoor(n)
+	}
+	for _, home := range homes {
+		if home == i {
+			n.entrance = &cycleGate{n, n.entrance}
+			break
+		}
+	}
+	if n.spec.Join {
+		n.entrance = &joinGate{s, n.entrance}
+	}
+}
+
+func (s *simulation) buildExit(n *node) {
+	onward := newOnward(n)
+	if q, ok := n.station.(*queue); ok && q.sender != nil {
+		q.sender.onward = onward
+		return
+	}
+	n.next = onward.shortcut()
+	if s.program.ties && n.next != entrance(&s.exit) {
+		n.next = &deferred{&s.transit, n.next}
+	}
+}
+
+func (s *simulation) buildSource(i int, homes map[int]int) {
+	spec := &s.program.net.Sources[i]
+	src := &source{sim: s, name: spec.Name, class: int32(spec.Class), count: &s.arrivals[i]}
+	src.to = s.newOutlet(spec.To, spec.Name, "first route").to
+	s.sources = append(s.sources, src)
+	if spec.Population > 0 {
+		src.home = s.stations[homes[spec.Class]]
+		return
+	}
+	src.start(spec, &s.streams)
+	src.batch = s.streams.numbers(spec.Batch, spec.Name, "batch")
+	src.timer = s.newTimer(src, arriving)
+	s.list.set(src.timer, src.after(0))
+	if src.traced && s.replay != nil {
+		s.replay.traces++
+	}
+}
+
+// placeJobs puts the initial jobs and the closed populations in place. Only
+// then may servers that find nothing to do go away.
+func (s *simulation) placeJobs() {
+	for _, n := range s.stations {
+		for range n.spec.Initial {
+			j := s.enter(0, nil)
+			s.priorities.assign(j)
+			s.network.meters[0].arrivals--
+			s.network.meters[0].placed++
+			n.meters[0].placed++
+			n.station.arrive(j)
+		}
+	}
+	for i, src := range s.sources {
+		population := s.program.net.Sources[i].Population
+		for range population {
+			src.emit()
+		}
+		s.network.meters[src.class].arrivals -= int64(population)
+		if s.replay != nil {
+			s.replay.resident += population
+		}
+	}
+	for _, n := range s.stations {
+		if q, ok := n.station.(*queue); ok {
+			if c, ok := q.pool.(*crew); ok {
+				c.opened = true
+				q.dispatch()
+			}
+		}
+	}
+}
