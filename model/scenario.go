@@ -20,6 +20,9 @@ type Scenario struct {
 	Chain  *Chain
 	Run    Run
 	Expect []Expect
+
+	// origin is nil for a scenario made from Go values.
+	origin *origin
 }
 
 // DefaultClass is the class of the jobs of a source that names none.

@@ -1,0 +1,43 @@
+package model
+
+import (
+	"path/filepath"
+	"slices"
+)
+
+// Document is a scenario with everything it needs, to store or to send.
+type Document struct {
+	// Name is the file's name without its folder, or Kendall's notation.
+	Name string `json:"name"`
+	// Text is the TOML.
+	Text string `json:"text"`
+	// Settings are the overrides, as in Loader.Set.
+	Settings []string `json:"settings,omitempty"`
+	// Files holds the data files, by the names that the scenario gives them.
+	Files map[string][]byte `json:"files,omitempty"`
+}
+
+// Document returns the text and data that s was read from. Changes made to s's
+// fields are not in it, and a scenario made from Go values gives an error.
+func (s *Scenario) Document() (Document, error) {
+	o := s.origin
+	if o == nil {
+		return Document{}, notFromText("text")
+	}
+	d := Document{Name: o.baseName(), Text: o.text, Settings: slices.Clone(o.loader.Set)}
+	return d, nil
+}
+
+// Open reads and validates a Document. It touches no file. The Loader's own
+// overrides apply after the Document's.
+func (l Loader) Open(d Document) (*Scenario, error) {
+	l.Set = slices.Concat(d.Settings, l.Set)
+	return l.parse(d.Name, []byte(d.Text), &store{})
+}
+
+func (o *origin) baseName() string {
+	if o.name == "" || IsNotation(o.name) {
+		return o.name
+	}
+	return filepath.Base(o.name)
+}
