@@ -54,7 +54,7 @@ func classKeys() []key {
 
 func nodeKeys() []key {
 	return append([]key{
-		{"service", "service", "the service time, or a list with one for each server"},
+		{"service", "distributions", "the service time, or a list with one for each server"},
 		{"servers", "scheduled", `how many servers: a number, "inf" or a schedule`},
 		{"capacity", "number", "the most jobs present, those in service included"},
 		{"discipline", "discipline", "the order of service"},
@@ -111,6 +111,9 @@ func dataKeys() []key {
 	return []key{
 		{"file", "text", "a CSV or TSV file, relative to the scenario, in place of values"},
 		{"column", "name", "the file's column, by name or by position from 1"},
+		{"unit", "time_unit", "the unit of the column's bare numbers, if it is not time_unit"},
+		{"decimal", "decimal", "the file's decimal mark, where its numbers leave that in doubt"},
+		{"dates", "dates", "whether the day or the month comes first, where the dates leave that in doubt"},
 	}
 }
 
@@ -166,6 +169,10 @@ func dispatches() []string {
 func onFullRules() []string { return []string{"drop", "block"} }
 
 func chainKinds() []string { return []string{"discrete", "continuous"} }
+
+func decimalMarks() []string { return []string{".", ","} }
+
+func dateOrders() []string { return []string{"dmy", "mdy"} }
 
 // otherWords are what other tools, and people's first guesses, call a key.
 func otherWords(word string) []string {

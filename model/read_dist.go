@@ -74,7 +74,7 @@ func (f field) family() (dist.Family, bool) {
 		name.need("name the distribution, as in " + distributionExample)
 		return dist.Family{}, false
 	}
-	if name.says("poisson") && f.path[0].Key+"."+f.path[2].Key != "source.arrival" {
+	if name.says("poisson") && f.path[2].Key != "arrival" {
 		name.fault("poisson names a process of arrivals, and only an arrival can be one", `use "exponential" for a time, or "geometric" or "discrete" for a count`)
 		return dist.Family{}, false
 	}
@@ -84,9 +84,6 @@ func (f field) family() (dist.Family, bool) {
 			return family, true
 		}
 		names = append(names, family.Names[0])
-	}
-	if name.says("poisson") {
-		return f.families[slices.Index(names, "exponential")], true
 	}
 	i := slices.Index(names, name.keyword("distribution", names))
 	return f.families[max(i, 0)], i >= 0
@@ -101,7 +98,7 @@ func familyKeys(family dist.Family) []key {
 		case dist.KindNumbers, dist.KindTimes, dist.KindRates, dist.KindProbabilities:
 			shape = "numbers"
 		case dist.KindData:
-			shape, keys = "data", append(keys, dataKeys()...)
+			shape, keys = "numbers", append(keys, dataKeys()...)
 		case dist.KindRateMatrix:
 			shape = "matrix"
 		case dist.KindDistributions:
@@ -109,7 +106,9 @@ func familyKeys(family dist.Family) []key {
 		case dist.KindBool:
 			shape = "flag"
 		case dist.KindRate:
-			shape = "scheduled"
+			if family.Names[0] == "exponential" {
+				shape = "scheduled"
+			}
 		}
 		keys = append(keys, key{k.Name, shape, k.Help})
 	}

@@ -90,7 +90,7 @@ func (l *lexer) number(digits string) error {
 		if err := l.useUnit(word); err != nil {
 			return err
 		}
-		q = Quantity{Value: Scaled(digits, int64(Length(word)), int64(Length(l.scope.TimeUnit))), Power: 1}
+		q = Quantity{Value: Scaled(digits, int64(length(word)), int64(length(l.scope.TimeUnit))), Power: 1}
 	}
 	l.operand(term{Quantity: q})
 	return nil
@@ -201,7 +201,7 @@ func (l *lexer) per() error {
 		return err
 	}
 	// One of the two ratios is a whole number, and so exact.
-	if unit, base := Length(word), Length(l.scope.TimeUnit); unit < base && !strings.HasPrefix(after, "^") {
+	if unit, base := length(word), length(l.scope.TimeUnit); unit < base && !strings.HasPrefix(after, "^") {
 		l.emit("*")
 		l.operand(term{Quantity: Quantity{Value: float64(base / unit), Power: -1}})
 	} else {

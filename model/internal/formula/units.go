@@ -2,42 +2,63 @@ package formula
 
 import (
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 )
 
+type unit struct {
+	length time.Duration
+	// spellings begin with the usual one.
+	spellings []string
+}
+
+func units() []unit {
+	return []unit{
+		{time.Nanosecond, []string{"ns", "nanosecond", "nanoseconds"}},
+		{time.Microsecond, []string{"us", "µs", "μs", "microsecond", "microseconds"}},
+		{time.Millisecond, []string{"ms", "msec", "millisecond", "milliseconds"}},
+		{time.Second, []string{"s", "sec", "secs", "second", "seconds"}},
+		{time.Minute, []string{"min", "mins", "minute", "minutes"}},
+		{time.Hour, []string{"h", "hr", "hrs", "hour", "hours"}},
+		{24 * time.Hour, []string{"d", "day", "days"}},
+	}
+}
+
 // Units are the time units, shortest first.
-func Units() []string { return []string{"ns", "us", "ms", "s", "min", "h", "d"} }
+func Units() (names []string) {
+	for _, u := range units() {
+		names = append(names, u.spellings[0])
+	}
+	return names
+}
+
+// Spellings are all the words for Units.
+func Spellings() (words []string) {
+	for _, u := range units() {
+		words = append(words, u.spellings...)
+	}
+	return words
+}
 
 // Unit returns the one of Units that word spells, or "".
 func Unit(word string) string {
-	unit, _ := lookUpUnit(word)
-	return unit
+	name, _ := lookUpUnit(word)
+	return name
 }
 
-// Length is the duration of a unit, or zero if there is no such unit.
-func Length(unit string) time.Duration {
-	_, length := lookUpUnit(unit)
-	return length
+func length(word string) time.Duration {
+	_, d := lookUpUnit(word)
+	return d
 }
 
 func lookUpUnit(word string) (string, time.Duration) {
-	switch strings.ToLower(word) {
-	case "ns", "nanosecond", "nanoseconds":
-		return "ns", time.Nanosecond
-	case "us", "µs", "μs", "microsecond", "microseconds":
-		return "us", time.Microsecond
-	case "ms", "msec", "millisecond", "milliseconds":
-		return "ms", time.Millisecond
-	case "s", "sec", "secs", "second", "seconds":
-		return "s", time.Second
-	case "min", "mins", "minute", "minutes":
-		return "min", time.Minute
-	case "h", "hr", "hrs", "hour", "hours":
-		return "h", time.Hour
-	case "d", "day", "days":
-		return "d", 24 * time.Hour
+	word = strings.ToLower(word)
+	for _, u := range units() {
+		if slices.Contains(u.spellings, word) {
+			return u.spellings[0], u.length
+		}
 	}
 	return "", 0
 }
