@@ -55,9 +55,13 @@ func Check(in *Inspection, s *model.Scenario) Document {
 			Words(strconv.FormatBool(stop.AtMost), stop.Kind, stop.Method, stop.Note)...))
 	}
 	var busiest *Stop
+	loads := map[string]float64{}
 	for i, stop := range in.Nodes {
 		add(stop.Node, serverCount(s.Nodes[i]), stop)
-		if stop.Load != nil && (busiest == nil || *stop.Load > *busiest.Load) {
+		if stop.Load == nil {
+			continue
+		}
+		if loads[stop.Node] = *stop.Load; busiest == nil || *stop.Load > *busiest.Load {
 			busiest = &in.Nodes[i]
 		}
 	}
@@ -79,6 +83,7 @@ func Check(in *Inspection, s *model.Scenario) Document {
 		Closing:  Cell{"VALID:", summary, Good},
 		Warnings: in.Warnings,
 		Data:     in,
+		Figures:  func() []Section { return []Section{networkSection(s, loads, "load")} },
 		Records:  slices.Values(records),
 		Cases:    []Case{{"valid", Passed, summary}},
 	}

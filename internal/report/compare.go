@@ -37,6 +37,8 @@ func Compare(r *study.Comparison, a, b *model.Scenario) Document {
 	}
 	table.dropEmptyColumns()
 	d.Sections = []Section{{Heading: "Differences", Table: table, Notes: sentences}}
+	d.Figures = func() []Section { return comparisonFigures(r, a, b) }
+	d.Recipe = func() []Listing { return comparisonRecipe(a, b) }
 	d.Records = slices.Values(records)
 	d.Closing = comparisonClosing(r, findings)
 	if d.Closing.Tone == Unsure {
@@ -81,4 +83,39 @@ func comparisonClosing(r *study.Comparison, findings map[study.Finding][]string)
 		}
 	}
 	return Cell{"DONE:", summary, Strong}
+}
+
+func comparisonFigures(r *study.Comparison, a, b *model.Scenario) []Section {
+	const mostRows = 20
+	chart := Chart{
+		Title:   "B against A",
+		Caption: "Each paired difference with its " + percent(r.Confidence) + " interval, as a share of A's value.",
+		X:       Axis{Label: "change from A to B (%)"},
+		Marks:   []Mark{{At: 0}},
+	}
+	var shown []study.Difference
+	for _, target := range []bool{true, false} {
+		for _, d := range r.Differences {
+			if d.Target == target && len(shown) < mostRows && d.A != nil && *d.A > 0 && d.Estimate != nil && d.Low != nil && d.High != nil {
+				shown = append(shown, d)
+			}
+		}
+	}
+	colors := map[study.Finding]int{study.Better: 2, study.Worse: 1, study.Higher: 0, study.Lower: 5, study.Indistinguishable: 7}
+	for _, d := range slices.Backward(shown) {
+		share := func(x *float64) []float64 { return []float64{100 * *x / *d.A} }
+		chart.Series = append(chart.Series, Series{Name: string(d.Finding), Color: colors[d.Finding], Shape: Rows,
+			X: share(d.Estimate), Y: []float64{float64(len(chart.Series))}, Low: share(d.Low), High: share(d.High)})
+		chart.Y.Names = append(chart.Y.Names, d.Selector)
+	}
+	var sections []Section
+	if shown != nil {
+		sections = append(sections, chartSection("Changes", []Chart{chart}))
+	}
+	if r.A == nil || r.B == nil {
+		return sections
+	}
+	networkA, networkB := networkSection(a, utilizations(r.A), "busy"), networkSection(b, utilizations(r.B), "busy")
+	networkA.Heading, networkB.Heading = networkA.Heading+" A", networkB.Heading+" B"
+	return append(sections, networkA, networkB)
 }

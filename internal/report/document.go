@@ -33,6 +33,7 @@ type Document struct {
 type Section struct {
 	// Title is a heading that every format shows.
 	Heading, Title string
+	Network        *Network
 	Charts         []Chart
 	// Text is a paragraph that comes before the table.
 	Text  string

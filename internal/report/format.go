@@ -35,6 +35,7 @@ func Formats() []Format {
 		{Name: "csv", Extensions: []string{".csv"}, Write: writeCSV},
 		{Name: "markdown", Extensions: []string{".md", ".markdown"}, Write: writeMarkdown},
 		{Name: "junit", Extensions: []string{".xml"}, Write: writeJUnit},
+		{Name: "html", Extensions: []string{".html", ".htm"}, Charts: true, Write: writeHTML},
 	}
 }
 

@@ -22,6 +22,8 @@ func Result(r *study.Result, s *model.Scenario) Document {
 		Warnings: r.Warnings,
 		Data:     r,
 		Cases:    Cases(r),
+		Figures:  func() []Section { return resultFigures(r, s) },
+		Recipe:   func() []Listing { return recipe(s, commandOf(r)) },
 		Records: func(yield func([]Field) bool) {
 			more := yield(resultHeader())
 			for i := 0; more && i < len(r.Metrics); i++ {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/kendall-sim/kendall/model"
@@ -11,6 +12,14 @@ import (
 func Size(r *study.SizeResult, s *model.Scenario) Document {
 	d := pointsDocument(r.Scenario, []string{r.Vary}, r.Points)
 	d.Data = r
+	d.Figures = func() []Section { return sizeFigures(r, s) }
+	d.Recipe = func() []Listing {
+		command := append([]string{"size"}, varyFlags([]string{r.Vary}, r.Points)...)
+		for _, requirement := range r.Require {
+			command = append(command, "--require", requirement)
+		}
+		return recipe(s, command...)
+	}
 	d.Warnings = r.Warnings
 	require := strings.Join(r.Require, " and ")
 	d.Facts = append([]string{"the smallest " + r.Vary + " with " + require}, d.Facts...)
@@ -40,4 +49,16 @@ func Size(r *study.SizeResult, s *model.Scenario) Document {
 	}
 	d.Cases = []Case{{require, status, r.Conclusion}}
 	return d
+}
+
+func sizeFigures(r *study.SizeResult, s *model.Scenario) []Section {
+	i := slices.IndexFunc(r.Points, func(p study.Point) bool { return p.Params.String() == r.Answer.String() })
+	if i < 0 {
+		return pointFigures(r.Points, s, lastAnswered(r.Points), nil)
+	}
+	var marks []Mark
+	if answer := r.Answer[0]; answer.Number != nil {
+		marks = []Mark{{"answer: " + answer.Text, *answer.Number}}
+	}
+	return pointFigures(r.Points, s, &r.Points[i], marks)
 }

@@ -14,6 +14,8 @@ import (
 func Sweep(r *study.SweepResult, s *model.Scenario) Document {
 	d := pointsDocument(r.Scenario, r.Vary, r.Points)
 	d.Data = r
+	d.Figures = func() []Section { return pointFigures(r.Points, s, lastAnswered(r.Points), nil) }
+	d.Recipe = func() []Listing { return recipe(s, append([]string{"sweep"}, varyFlags(r.Vary, r.Points)...)...) }
 	d.Facts = append([]string{Count(len(r.Points), "point") + " over " + strings.Join(r.Vary, " and ")}, d.Facts...)
 	var overloaded, unanswered, failed int
 	for i := range r.Points {
@@ -201,6 +203,15 @@ func trackSection(t track, vary []string, points []study.Point, notes *footnotes
 	table.Columns = append(table.Columns, metricColumns(present)[1:]...)
 	table.dropEmptyColumns()
 	return Section{Title: cmp.Or(t.selector, "points"), Table: table}
+}
+
+func lastAnswered(points []study.Point) *study.Point {
+	for i := range slices.Backward(points) {
+		if len(points[i].Metrics) > 0 {
+			return &points[i]
+		}
+	}
+	return nil
 }
 
 func pointTrouble(p *study.Point) string {
