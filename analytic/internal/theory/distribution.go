@@ -1,9 +1,12 @@
 package theory
 
 import (
+	"cmp"
 	"math"
+	"sync"
 
 	"github.com/kendall-sim/kendall/dist"
+	"github.com/kendall-sim/kendall/internal/network"
 )
 
 // Moment is E[X^k] of a renewal distribution: +Inf if it diverges, NaN if not known.
@@ -93,4 +96,48 @@ func Counts(p []float64) Law {
 		}
 		return sum, nil
 	}}
+}
+
+// Lazy is a law with a known mean and step whose rest is worked out on demand, once.
+func Lazy(mean, step float64, work func() (Law, error)) Law {
+	work = sync.OnceValues(work)
+	at := func(pick func(Law) func(float64) (float64, error)) func(float64) (float64, error) {
+		return func(x float64) (float64, error) {
+			law, err := work()
+			if err != nil || pick(law) == nil {
+				return 0, cmp.Or(err, ErrUnknown)
+			}
+			return pick(law)(x)
+		}
+	}
+	lazy := Law{Mean: mean, Step: step, Survival: at(func(l Law) func(float64) (float64, error) { return l.Survival })}
+	if step > 0 {
+		lazy.Mass = at(func(l Law) func(float64) (float64, error) { return l.Mass })
+	}
+	lazy.Variance = func() (float64, error) {
+		law, err := work()
+		if err != nil || law.Variance == nil {
+			return 0, cmp.Or(err, ErrUnknown)
+		}
+		return law.Variance()
+	}
+	return lazy
+}
+
+// Level is a class's priority; fixed is false if each job draws its own.
+func Level(class network.Class) (level float64, fixed bool) {
+	if class.Priority == nil {
+		return 0, true
+	}
+	d, fixed := class.Priority.(dist.Deterministic)
+	return d.Value, fixed
+}
+
+// ErlangC is the probability of waiting in M/M/c, offered fewer erlangs than servers.
+func ErlangC(servers int, erlangs float64) float64 {
+	lost := 1.0
+	for k := 1; k <= servers && lost > 0; k++ {
+		lost = erlangs * lost / (float64(k) + erlangs*lost)
+	}
+	return lost / (1 - erlangs/float64(servers)*(1-lost))
 }

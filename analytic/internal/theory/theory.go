@@ -95,3 +95,7 @@ type (
 // ErrTooLarge, wrapped in a solver's error, says that its assumptions hold but
 // the work is beyond its budget. Such an error is the reason a user is given.
 var ErrTooLarge = errors.New("too large to solve")
+
+// ErrUnknown, from a function of a Law, says that it has no answer for that
+// argument, and nothing to tell the user about why.
+var ErrUnknown = errors.New("not known")

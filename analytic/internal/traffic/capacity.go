@@ -63,6 +63,13 @@ func costs(node *network.Node) (of []cost, tight bool) {
 	return of, tight
 }
 
+// Boundless reports whether a node serves any load, because its servers or its
+// speed grow with the jobs present.
+func Boundless(node *network.Node) bool {
+	most, _ := effort(node, theory.Uses(node))
+	return math.IsInf(most, 1)
+}
+
 // ratio is work/effort, where no effort is never enough and endless effort always is.
 func ratio(work, effort float64) float64 {
 	switch {
@@ -83,14 +90,11 @@ func effort(node *network.Node, uses theory.Features) (most, usual float64) {
 	}
 	most, usual = onDuty, onDuty
 	if node.Speed != nil {
-		fastest, settled := finalSpeed(node)
+		fastest, steady := finalSpeed(node)
 		if node.Servers == model.Infinite {
 			onDuty = 1
 		}
-		most, usual = product(onDuty, fastest), product(onDuty, fastest)
-		if !settled {
-			usual = math.NaN()
-		}
+		most, usual = product(onDuty, fastest), onDuty*steady
 	}
 	if b := node.Breakdown; b != nil {
 		available := 1 / (1 + b.Repair.Mean()/b.Up.Mean())
@@ -164,8 +168,8 @@ func residual(service dist.Distribution) float64 {
 
 // finalSpeed is the greatest speed that a node shows with millions of jobs
 // present, or +Inf if it is still rising; at an infinite-server node, that of all
-// servers together. settled reports that it is not much more than the least.
-func finalSpeed(node *network.Node) (fastest float64, settled bool) {
+// servers together. steady is a speed that it keeps up, or NaN if it may fall further.
+func finalSpeed(node *network.Node) (fastest, steady float64) {
 	around := func(n int) (least, most float64) {
 		least = math.Inf(1)
 		for k := n; k < n+4; k++ {
@@ -181,13 +185,15 @@ func finalSpeed(node *network.Node) (fastest float64, settled bool) {
 	farLeast, far := around(1 << 30)
 	switch {
 	case !(nearLeast >= 0 && farLeast >= 0):
-		return math.Inf(1), false
+		return math.Inf(1), math.NaN()
 	case far > near*(1+speedMargin):
-		// Growth as slow as a logarithm's is not told from a late ceiling.
-		return math.Inf(1), farLeast > 2*near
+		return math.Inf(1), min(nearLeast, farLeast)
 	}
 	fastest = max(near, far) + 2*max(far-near, 0)
-	return fastest, min(nearLeast, farLeast) >= fastest*(1-speedMargin)
+	if min(nearLeast, farLeast) < fastest*(1-speedMargin) {
+		return fastest, math.NaN()
+	}
+	return fastest, fastest
 }
 
 // speedMargin is the relative change in speed that counts as none.
