@@ -4,7 +4,6 @@ package study
 
 import (
 	"context"
-	"errors"
 
 	"github.com/kendall-sim/kendall/model"
 	"github.com/kendall-sim/kendall/sim"
@@ -42,29 +41,11 @@ type Executor interface {
 	Execute(ctx context.Context, s *model.Scenario, tasks []Task, deliver func(task int, outcome Outcome)) error
 }
 
-// Task is a run of consecutive replications. It is opaque but can be encoded.
-type Task struct{}
-
-// Outcome is what a Task observed. It is opaque but can be encoded.
-type Outcome struct{}
-
 // Run simulates a scenario. If ctx ends, it returns what was finished with ctx's error.
 func Run(ctx context.Context, s *model.Scenario, options Options) (*Result, error) {
-	return nil, errors.ErrUnsupported
-}
-
-// Solve gives what theory knows of a scenario.
-func Solve(ctx context.Context, s *model.Scenario, options Options) (*Result, error) {
-	return nil, errors.ErrUnsupported
-}
-
-// Verify simulates a scenario, solves it, and judges their agreement and the
-// scenario's expectations.
-func Verify(ctx context.Context, s *model.Scenario, options Options) (*Result, error) {
-	return nil, errors.ErrUnsupported
-}
-
-// VerifyAll verifies scenarios in turn under one alpha for all their checks, and
-// passes each one's result or error to each.
-func VerifyAll(ctx context.Context, scenarios []*model.Scenario, options Options, each func(i int, r *Result, err error)) {
+	m, err := prepare(s, nil, options)
+	if err != nil {
+		return nil, err
+	}
+	return m.finish(ctx, m.pursue(ctx, m.precisionNeed))
 }
