@@ -32,9 +32,8 @@ func (m *measurement) estimator(risk float64) estimator {
 	}
 	if m.steady() && p.measured > 0 {
 		e.Edge = min(m.scales.cycle*float64(p.replications)/p.measured, 1)
-		// The controls' expectation is zero only in the steady state, and only as
-		// nearly as a replication is long.
-		if !m.plain && !m.fixed() && m.run.Warmup == nil && !p.truncated && p.eventsEach() >= 10*float64(p.replications) && m.scales.tame {
+		// The controls' expectation is zero only in the steady state.
+		if !m.plain && !m.fixed() && m.run.Warmup == nil && m.pilot.settled && !p.truncated && m.scales.tame {
 			e.Controls = stats.NewControls(p.controls)
 		}
 	}

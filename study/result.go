@@ -29,6 +29,16 @@ type Result struct {
 	Detail *Detail `json:"-"`
 }
 
+// Row is the row with this selector, spelled as in the result, or nil.
+func (r *Result) Row(selector string) *Row {
+	for i := range r.Metrics {
+		if r.Metrics[i].Selector == selector {
+			return &r.Metrics[i]
+		}
+	}
+	return nil
+}
+
 // Row is the answer about one metric. A nil number does not apply.
 type Row struct {
 	Selector string `json:"selector"`
