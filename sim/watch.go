@@ -24,18 +24,36 @@ type view struct {
 	lastDeparture              float64
 }
 
-// track shows its probes a level for as long as it lasted.
+// track shows its probes each level for as long as it lasted. A change that is
+// undone at the same instant does not break a stretch.
 type track struct {
 	probes
-	level, since float64
+	// level is as of the instant changed. The stretch not yet shown is of the
+	// level held, and began at since.
+	level, changed float64
+	held, since    float64
 }
 
 func (t *track) add(now, by float64) {
-	if now > t.since {
-		t.observe(t.level, now-t.since)
-		t.since = now
+	if now > t.changed {
+		if t.level != t.held {
+			t.show(t.changed)
+		}
+		t.changed = now
 	}
 	t.level += by
+}
+
+func (t *track) show(end float64) {
+	if end > t.since {
+		t.observe(t.held, end-t.since)
+	}
+	t.held, t.since = t.level, end
+}
+
+func (t *track) flush(now float64) {
+	t.add(now, 0)
+	t.show(now)
 }
 
 // periods finds the busy and idle periods. A busy period is closed only once
@@ -165,6 +183,6 @@ func (w *watch) flush(now float64) {
 }
 
 func (v *view) flush(now float64) {
-	v.present.add(now, 0)
-	v.waiting.add(now, 0)
+	v.present.flush(now)
+	v.waiting.flush(now)
 }
