@@ -23,6 +23,7 @@ func commands(a *app) []*cobra.Command {
 		solveCommand(a),
 		checkCommand(a),
 		initCommand(a),
+		schemaCommand(a),
 	}
 }
 
@@ -30,7 +31,7 @@ func commands(a *app) []*cobra.Command {
 // An earlier one wraps the later ones.
 func extensions() []extension {
 	return []extension{
-		// Each is a func(*cobra.Command) middleware.
+		logExtension,
 	}
 }
 

@@ -66,6 +66,14 @@ func (a *app) destination(flag, path string, inputs []string) (*destination, err
 	return d, d.fault(errors.Join(probe.Close(), os.Remove(probe.Name())))
 }
 
+// same reports whether two destinations would write over each other.
+func (d *destination) same(other *destination) bool {
+	if d.stream != nil || other.stream != nil {
+		return d.stream == other.stream
+	}
+	return !d.device && filepath.Clean(d.path) == filepath.Clean(other.path)
+}
+
 // write makes data the destination's content. A file is replaced whole or not at all.
 func (d *destination) write(data []byte) error {
 	if d.stream == nil && !d.device {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kendall-sim/kendall/internal/text"
+	"github.com/kendall-sim/kendall/model"
 	"github.com/kendall-sim/kendall/sim"
 	"github.com/kendall-sim/kendall/study"
 )
@@ -24,6 +25,8 @@ type job struct {
 	options study.Options
 	reader  scenarioReader
 	out     output
+	// afterStudy, if set, is called with each result that is complete.
+	afterStudy func(*model.Scenario, *study.Result) error
 }
 
 // An action is a command's work. It returns the error that stopped it; whatever

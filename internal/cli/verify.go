@@ -85,6 +85,11 @@ func (j *job) report(name string, s *model.Scenario, r *study.Result, err error)
 	if err := j.out.add(report.Result(r, s)); err != nil {
 		j.fail(err)
 	}
+	if j.afterStudy != nil && err == nil {
+		if err := j.afterStudy(s, r); err != nil {
+			j.fail(err)
+		}
+	}
 	outcome = max(outcome, statusOfResult(r))
 	j.conclude(outcome)
 	return outcome
