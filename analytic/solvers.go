@@ -1,6 +1,10 @@
 package analytic
 
-import "github.com/kendall-sim/kendall/analytic/internal/theory"
+import (
+	"github.com/kendall-sim/kendall/analytic/internal/markov"
+	"github.com/kendall-sim/kendall/analytic/internal/qbd"
+	"github.com/kendall-sim/kendall/analytic/internal/theory"
+)
 
 // solver is one entry in the list of solvers. It has one of its two fields.
 type solver struct {
@@ -17,11 +21,15 @@ func solvers() []solver {
 		// Networks, transients and chains.
 
 		// Single queues, by numerical methods.
+		{queue: qbd.Solve},
 	}
 }
 
 // lastResorts are run only for what solvers, and all that follows from their
 // answers, leave open.
 func lastResorts() []solver {
-	return []solver{}
+	return []solver{
+		{network: markov.Solve},
+		{network: markov.SolveParts},
+	}
 }

@@ -68,8 +68,10 @@ func TestStationary(t *testing.T) {
 		"heavy grid": {func() (*Chain, []float64) { return lattice(200, []float64{0.99, 1}, []float64{1, 1}) }, false},
 		"steep grid": {func() (*Chain, []float64) { return lattice(200, []float64{0.5, 1.5}, []float64{1, 1}) }, false},
 		"stiff cube": {func() (*Chain, []float64) { return lattice(25, []float64{900, 1, 8e-4}, []float64{1e3, 1.1, 1e-3}) }, false},
-		"six axes":   {func() (*Chain, []float64) { return lattice(5, []float64{1, 2, 3, 4, 5, 6}, []float64{6, 5, 4, 3, 2, 1}) }, false},
-		"ring":       {func() (*Chain, []float64) { return cycle(300, [3]float64{1, 1.01, 0.98}) }, false},
+		"six axes": {func() (*Chain, []float64) {
+			return lattice(5, []float64{1, 2, 3, 4, 5, 6}, []float64{6, 5, 4, 3, 2, 1})
+		}, false},
+		"ring": {func() (*Chain, []float64) { return cycle(300, [3]float64{1, 1.01, 0.98}) }, false},
 	} {
 		c, want := test.build()
 		got := make([]float64, c.Len())
