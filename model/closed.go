@@ -12,9 +12,6 @@ import (
 
 // closedClasses refuses whatever could change the number of a population's jobs.
 func (f *flow) closedClasses() {
-	if !f.populations() {
-		return
-	}
 	for v := range f.next {
 		if !f.closed[v] {
 			continue

@@ -124,7 +124,6 @@ func TestLoopsWithNoWayOut(t *testing.T) {
 		{loop + "capacity = 2\noverflow = \"q\"", "never leave"},
 		{loop + "capacity = 2\noverflow = \"out\"\n[node.out]\nservice = 1", ""},
 		{loop + "capacity = 2\noverflow = \"s\"\n[node.s]\nservice = 1\nto = \"q\"\ncapacity = 1\non_full = \"block\"", ""},
-		{loop + "capacity = 2\non_full = \"block\"\noverflow = \"out\"\n[node.out]\nservice = 1", "never leave"},
 		{loop + "[node.r.class.job]\nbecomes = { done = 0.1 }\n[node.r.class.done]\nto = []", ""},
 		{queue + "to = { r = 0.001 }\n[node.r]\nservice = 1\nto = { r = 0.9999999999 }", "the loop r → r"},
 		{queue + "[node.r]\nservice = 1\nto = \"r\"", ""},

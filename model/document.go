@@ -25,6 +25,17 @@ func (s *Scenario) Document() (Document, error) {
 		return Document{}, notFromText("text")
 	}
 	d := Document{Name: o.baseName(), Text: o.text, Settings: slices.Clone(o.loader.Set)}
+	for _, file := range o.used {
+		contents, err := o.files.bytes(file)
+		if err != nil {
+			cause, _ := whyUnreadable(o.files.locate(file.name), err)
+			return Document{}, oneFault(Fault{File: file.name, Cause: cause, Remedy: "leave data files alone while a study runs"})
+		}
+		if d.Files == nil {
+			d.Files = map[string][]byte{}
+		}
+		d.Files[file.name] = contents
+	}
 	return d, nil
 }
 
@@ -32,7 +43,7 @@ func (s *Scenario) Document() (Document, error) {
 // overrides apply after the Document's.
 func (l Loader) Open(d Document) (*Scenario, error) {
 	l.Set = slices.Concat(d.Settings, l.Set)
-	return l.parse(d.Name, []byte(d.Text), &store{})
+	return l.parse(d.Name, []byte(d.Text), &store{sealed: true, contents: d.Files})
 }
 
 func (o *origin) baseName() string {

@@ -139,6 +139,7 @@ func TestBadValues(t *testing.T) {
 		{"time_unit = \"s\"\n" + arrival(`{ dist = "exp", rate = "90s" }`), `"90s" is a time; give a rate`},
 		{"time_unit = \"s\"\n" + arrival(`"12/h"`), `"12/h" is a rate; give a time`},
 		{arrival("0"), "always zero"},
+		{arrival(`{ dist = "trace", values = [0, 0] }`), ""},
 		{arrival(`{ dist = "exp", rate = { at = [0, 1], values = [0, 0] } }`), "always zero"},
 		{arrival(`{ dist = "exp", rate = { at = [0, 1], values = [1, 0] } }`), ""},
 		{arrival(`{ dist = "exp", rate = { at = [1], values = [1] } }`), "begins at 1"},

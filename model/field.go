@@ -80,6 +80,8 @@ func (f field) unknownKey(name string, known []string) {
 	}
 }
 
+const inDistribution = "in a distribution, as in " + distributionExample
+
 // homeOf says where a key belongs that was put in another table.
 func homeOf(name string) string {
 	for _, home := range []struct {
@@ -92,7 +94,7 @@ func homeOf(name string) string {
 		{classKeys(), "under [class.NAME]"},
 		{nodeClassKeys(), "under [node.NAME.class.CLASS]"},
 		{scenarioKeys(), "at the top of the file, before any [table]"},
-		{[]key{{name: "dist"}, {name: "mean"}, {name: "rate"}}, `in a distribution, as in { dist = "exponential", rate = 2 }`},
+		{[]key{{name: "dist"}, {name: "mean"}, {name: "rate"}}, inDistribution},
 	} {
 		if slices.Contains(namesOf(home.keys), name) {
 			return home.where

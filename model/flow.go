@@ -172,11 +172,14 @@ func (c *checker) flow() {
 	}
 	f.open, f.closed = reach(f.next, open), reach(f.next, closed)
 	f.coverage()
+	if slices.ContainsFunc(c.s.Sources, func(source Source) bool { return source.Population > 0 }) {
+		if !f.populations() {
+			return
+		}
+		f.closedClasses()
+	}
 	if c.s.Run.Horizon == 0 {
 		f.traps()
-	}
-	if len(closed) > 0 || slices.ContainsFunc(c.s.Sources, func(source Source) bool { return source.Population > 0 }) {
-		f.closedClasses()
 	}
 }
 

@@ -114,6 +114,7 @@ func dataKeys() []key {
 		{"unit", "time_unit", "the unit of the column's bare numbers, if it is not time_unit"},
 		{"decimal", "decimal", "the file's decimal mark, where its numbers leave that in doubt"},
 		{"dates", "dates", "whether the day or the month comes first, where the dates leave that in doubt"},
+		{"skip_bad", "flag", "leave out, with a warning, the rows in which the column cannot be read"},
 	}
 }
 

@@ -70,7 +70,7 @@ func whyUnreadable(path string, err error) (cause, remedy string) {
 // Parse reads and validates a scenario from the bytes of a TOML file. Messages
 // call it name, and its data files are found relative to name's folder.
 func (l Loader) Parse(name string, data []byte) (*Scenario, error) {
-	return l.parse(name, data, &store{folder: filepath.Dir(name)})
+	return l.parse(name, data, storeIn(filepath.Dir(name)))
 }
 
 func (l Loader) parse(name string, data []byte, files *store) (*Scenario, error) {
@@ -118,9 +118,8 @@ type origin struct {
 	loader Loader
 	files  *store
 
-	params map[string]formula.Quantity
-	// used names the data files that were read.
-	used     []string
+	params   map[string]formula.Quantity
+	used     []usedFile
 	warnings []Fault
 	// nodes is the index of each node, unless the caller has since moved it.
 	nodes map[string]int

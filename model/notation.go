@@ -37,7 +37,7 @@ func (l Loader) Notation(text, arrivalRate, serviceRate string) (*Scenario, erro
 		f.list[0].File = excerpt(text)
 		return nil, f.err()
 	}
-	return l.parse(text, []byte(source), &store{folder: "."})
+	return l.parse(text, []byte(source), storeIn("."))
 }
 
 func excerpt(source string) string { return text.Excerpt(source) }

@@ -18,6 +18,8 @@ type reader struct {
 	*faults
 	scope    formula.Scope
 	families []dist.Family
+	// columns holds the data of each distribution that names a file.
+	columns map[*tree.Value]dist.Param
 }
 
 func (r *reader) scenario() *Scenario {
@@ -32,6 +34,7 @@ func (r *reader) scenario() *Scenario {
 	s.TimeUnit = top.get("time_unit").timeUnit()
 	r.scope.TimeUnit = s.TimeUnit
 	r.readParams(top.get("params"))
+	r.readData(top)
 	top.get("source").named(sourceKeys(), func(name string, f field) { s.Sources = append(s.Sources, f.source(name)) })
 	top.get("class").named(classKeys(), func(name string, f field) {
 		s.Classes = append(s.Classes, Class{Name: name, Priority: f.get("priority").distribution(aNumber)})

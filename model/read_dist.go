@@ -33,8 +33,7 @@ func (f field) law(m measure) (dist.Distribution, bool) {
 		return f.member(m)
 	}
 	if f.is(tree.String) {
-		word, _, _ := strings.Cut(strings.TrimSpace(f.value.Text), "(")
-		if _, isParam := f.origin.params[word]; !isParam && f.value.Text != "" && f.isFamily(word) && (word != "exp" || word == f.value.Text) {
+		if f.namesFamily() {
 			f.fault("a distribution is a table with its parameters", "write it as in "+distributionExample)
 			return nil, false
 		}
@@ -46,10 +45,23 @@ func (f field) law(m measure) (dist.Distribution, bool) {
 	return dist.Deterministic{Value: x}, ok
 }
 
-func (r *reader) isFamily(word string) bool {
-	return slices.ContainsFunc(r.families, func(family dist.Family) bool {
-		return slices.Contains(family.Names, strings.ToLower(word))
-	})
+// familyNamed returns the first family that has a matching name.
+func (r *reader) familyNamed(matches func(name string) bool) (dist.Family, bool) {
+	for _, family := range r.families {
+		if slices.ContainsFunc(family.Names, matches) {
+			return family, true
+		}
+	}
+	return dist.Family{}, false
+}
+
+// namesFamily reports whether text such as "exponential" or "erlang(2, 4)" stands
+// where a table should.
+func (f field) namesFamily() bool {
+	word, _, called := strings.Cut(strings.TrimSpace(f.value.Text), "(")
+	_, isFamily := f.familyNamed(func(name string) bool { return strings.EqualFold(name, word) })
+	_, isParam := f.origin.params[word]
+	return isFamily && !isParam && (!called || !strings.EqualFold(word, "exp"))
 }
 
 func (f field) isPoisson() bool {
@@ -78,11 +90,11 @@ func (f field) family() (dist.Family, bool) {
 		name.fault("poisson names a process of arrivals, and only an arrival can be one", `use "exponential" for a time, or "geometric" or "discrete" for a count`)
 		return dist.Family{}, false
 	}
+	if family, ok := f.familyNamed(name.says); ok {
+		return family, true
+	}
 	var names []string
 	for _, family := range f.families {
-		if slices.ContainsFunc(family.Names, name.says) {
-			return family, true
-		}
 		names = append(names, family.Names[0])
 	}
 	i := slices.Index(names, name.keyword("distribution", names))

@@ -79,7 +79,12 @@ func TestSchemaAndReaderKnowTheSameKeys(t *testing.T) {
 		{"expect", "", expectKeys()},
 	}
 	for _, family := range dist.Families() {
-		places = append(places, place{"node.n.setup", "dist = " + tomlString(family.Names[0]), familyKeys(family)[1:]})
+		before, keys := "dist = "+tomlString(family.Names[0]), familyKeys(family)[1:]
+		if slices.Contains(keys, dataKeys()[0]) {
+			places = append(places, place{"node.n.setup", before + "\nfile = 'absent.csv'", dataKeys()[1:]})
+			keys = slices.DeleteFunc(keys, func(k key) bool { return slices.Contains(dataKeys()[1:], k) })
+		}
+		places = append(places, place{"node.n.setup", before, keys})
 	}
 	for _, p := range places {
 		header := "[" + p.path + "]\n"

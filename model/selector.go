@@ -12,7 +12,7 @@ import (
 
 var (
 	percentile = regexp.MustCompile(`^p(\d+(?:\.\d+)?)$`)
-	stateEvent = regexp.MustCompile(`(?is)^:?\s*p\s*\(\s*state\s*==?(.*)\)\s*(?:@(.*))?$`)
+	stateEvent = regexp.MustCompile(`(?is)^:?\s*p\s*\(\s*state\s*==?(.*?)\)\s*(?:@(.*))?$`)
 	relation   = regexp.MustCompile(`[<>=]=?|≤|≥`)
 )
 

@@ -117,7 +117,7 @@ func TestRequirements(t *testing.T) {
 		"q:p99(wait)<=2":             {Metric: "q:p99(wait)", Max: new(2.0)},
 		"q:P(wait>=limit) < 20%":     {Metric: "q:P(wait>=limit)", Max: new(0.2)},
 		"a<b (1):throughput >= 30/h": {Metric: "a<b (1):throughput", Min: new(0.5)},
-		"in_system@5=(1+limit)":      {Metric: "in_system@5", Equals: new(2.5)},
+		"in_system@5=(1+2)":          {Metric: "in_system@5", Equals: new(3.0)},
 	} {
 		got, err := s.ParseRequirement(text)
 		if err != nil {

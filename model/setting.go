@@ -145,6 +145,8 @@ func (o override) into(v *tree.Value, depth int) (*tree.Value, *Fault) {
 	case next == nil:
 		if fault := o.mayAdd(v, depth); fault != nil {
 			return nil, fault
+		} else if o.value == nil {
+			return v, nil
 		}
 		next = o.mark(new(tree.Value))
 	}
@@ -182,7 +184,7 @@ func (o override) mayAdd(table *tree.Value, depth int) *Fault {
 	case depth == 1 && section == "class" && !whole, depth == 3 && section == "node" && o.path[2].Key == "class":
 		section, known = "class", classesIn(o.root)
 	case o.value == nil:
-		if remedy := suggest(name, table.Keys, ""); remedy != "" && homeOf(name) == "" {
+		if remedy := suggest(name, table.Keys, ""); remedy != "" && (homeOf(name) == "" || homeOf(name) == inDistribution) {
 			return o.fault("there is no key "+text.Quote(name)+" to remove", remedy)
 		}
 		return nil

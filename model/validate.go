@@ -218,7 +218,7 @@ func (c *checker) source(source *Source) {
 		if c.schedule(at.To("arrival", "rate"), source.Rate) && slices.Max(source.Rate.Values) == 0 {
 			c.add(at.To("arrival", "rate", "values"), "the rate is always zero", "give a rate above 0 at some time")
 		}
-	case c.law(at.To("arrival"), source.Arrival) && source.Arrival.Mean() == 0:
+	case c.law(at.To("arrival"), source.Arrival) && !isTrace(source.Arrival) && source.Arrival.Mean() == 0: // a trace ends
 		c.add(at.To("arrival"), "the time between arrivals is always zero", "give a positive time; for jobs that come together, use batch")
 	}
 	if source.Batch != nil && source.Population > 0 {

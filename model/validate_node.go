@@ -36,8 +36,12 @@ func (n *Node) unlimited() bool {
 // each server runs its own path.
 func modulated(d dist.Distribution) bool {
 	_, process := d.(dist.Process)
+	return process && !isTrace(d)
+}
+
+func isTrace(d dist.Distribution) bool {
 	_, trace := d.(dist.Trace)
-	return process && !trace
+	return trace
 }
 
 // perServer names what makes a job's service time depend on its server, if anything.
