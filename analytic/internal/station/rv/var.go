@@ -1,0 +1,168 @@
+// Package rv is arithmetic on non-negative random variables: sums, mixtures,
+// residual lives, busy periods. Each operation carries moments and transform
+// along, so that a solver states a decomposition theorem once and gets means,
+// variances and distributions from it.
+//
+// Nothing beyond the moments is computed until it is asked for. Values cache
+// what they compute, and belong to one goroutine.
+package rv
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/cmplx"
+	"sync"
+
+	"github.com/kendall-sim/kendall/analytic/internal/theory"
+	"github.com/kendall-sim/kendall/dist"
+)
+
+// Var is what is known of a random variable. A moment may be +Inf, and is NaN
+// if not known. A function is nil if not known.
+type Var struct {
+	Mean, Variance float64
+	// Third is E[X³].
+	Third float64
+	// Transform is E[exp(-sX)], for Re s ≥ 0.
+	Transform func(s complex128) complex128
+	// Tail is P(X > x) and Mass is P(X = x), where there is a better way to them
+	// than inverting Transform.
+	Tail, Mass func(x float64) (float64, error)
+	// Step, if positive, says that X takes only multiples of it.
+	Step float64
+	// MeanError and TailError bound the numerical errors of Mean and Tail.
+	MeanError, TailError float64
+
+	shape func() shape
+}
+
+// Unknown is a variable of which nothing is known.
+func Unknown() Var { return Number(math.NaN()) }
+
+// Number is a scalar, or a variable of which only the mean is known.
+func Number(mean float64) Var { return Moments(mean, math.NaN()) }
+
+// Moments is a variable of which only the mean and the variance are known.
+func Moments(mean, variance float64) Var {
+	return Var{Mean: mean, Variance: variance, Third: math.NaN()}
+}
+
+// FromSecond is Moments, given E[X²].
+func FromSecond(mean, second float64) Var {
+	variance := second - mean*mean
+	switch {
+	case math.IsInf(mean, 1):
+		variance = mean
+	case variance < 1e-15*mean*mean:
+		variance = 0
+	}
+	return Moments(mean, variance)
+}
+
+// Constant is the variable that is always x.
+func Constant(x float64) Var { return Of(dist.Deterministic{Value: x}) }
+
+// Exponential is the exponential variable of that rate.
+func Exponential(rate float64) Var { return Of(dist.Exponential{Rate: rate}) }
+
+// Of is one draw of d, which must not be a dist.Process.
+func Of(d dist.Distribution) Var {
+	x := Number(d.Mean())
+	if m, ok := d.(dist.Momenter); ok {
+		x = FromSecond(x.Mean, m.Moment(2))
+		x.Third = m.Moment(3)
+	}
+	if t, ok := d.(dist.Transformer); ok {
+		x.Transform = rememberLast(t.Transform)
+	}
+	parts := sync.OnceValue(func() Parts { return Split(d) })
+	if s, ok := d.(dist.Survivor); ok {
+		x.Tail = func(t float64) (float64, error) { return s.Survival(t), nil }
+		x.Mass = func(t float64) (float64, error) { return parts().Atoms.At(t), nil }
+	}
+	transform := x.Transform
+	x.shape = sync.OnceValue(func() shape { return shapeOf(d, parts(), transform) })
+	return x
+}
+
+// Second is E[X²].
+func (x Var) Second() float64 { return x.Variance + x.Mean*x.Mean }
+
+// Known reports whether anything is known of x.
+func (x Var) Known() bool {
+	return !math.IsNaN(x.Mean) || !math.IsNaN(x.Variance) || x.Tail != nil || x.Transform != nil
+}
+
+// At is E[exp(-sX)] for real s, or NaN.
+func (x Var) At(s float64) float64 {
+	if x.Transform == nil {
+		return math.NaN()
+	}
+	return real(x.Transform(complex(s, 0)))
+}
+
+// Smooth returns x with a transform, given that x has no atom but one of the
+// given probability at 0.
+func (x Var) Smooth(transform func(complex128) complex128, atZero, cost float64) Var {
+	x.Transform = transform
+	x.shape = func() shape { return shape{listed: true, atoms: zeroAtom(atZero), cost: cost} }
+	return x
+}
+
+// Positive returns x knowing of its distribution only that P(X > 0) = p.
+func (x Var) Positive(p float64) Var {
+	x.Transform, x.Mass = nil, nil
+	x.Tail = func(t float64) (float64, error) {
+		if t == 0 || p == 0 {
+			return p, nil
+		}
+		return 0, errNoDistribution
+	}
+	return x
+}
+
+var errNoDistribution = errors.New("the distribution is not known beyond its moments")
+
+// Law is x in the form that the dispatcher reads.
+func (x Var) Law(ctx context.Context) theory.Law {
+	law := theory.Law{
+		Mean: x.Mean, Step: x.Step, Survival: x.Tail, Mass: x.Mass,
+		ErrorBound: x.MeanError, ProbabilityError: x.TailError,
+	}
+	if !math.IsNaN(x.Variance) {
+		law.Variance = func() (float64, error) { return x.Variance, nil }
+	}
+	if x.Tail == nil && x.Transform != nil {
+		inverse := sync.OnceValue(func() inverse { return invert(ctx, x) })
+		law.Survival = func(t float64) (float64, error) { return inverse().tail(t) }
+		law.Mass = func(t float64) (float64, error) { return inverse().mass(t) }
+		law.ProbabilityError = fourierError
+		if x.Step > 0 {
+			law.ProbabilityError = latticeError
+		}
+	}
+	return law
+}
+
+// rememberLast spares a costly transform that one formula uses several times.
+func rememberLast(f func(complex128) complex128) func(complex128) complex128 {
+	at, value := cmplx.NaN(), cmplx.NaN()
+	return func(s complex128) complex128 {
+		if s != at {
+			value = f(s)
+			at = s
+		}
+		return value
+	}
+}
+
+// Times is a·b with 0·∞ = 0: what never happens adds nothing to a moment.
+func Times(a, b float64) float64 {
+	if a == 0 || b == 0 {
+		return 0
+	}
+	return a * b
+}
+
+func re(x float64) complex128 { return complex(x, 0) }
