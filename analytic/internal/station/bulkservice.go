@@ -22,10 +22,7 @@ func BulkService(ctx context.Context, q *theory.Queue) (theory.Solution, error) 
 	if !uses.Has(theory.BatchService) {
 		return theory.Solution{}, decline(q, "%s serves one job at a time")
 	}
-	m := &bulkService{least: max(q.Batch.Min, 1), most: q.Batch.Max}
-	if m.most == 0 {
-		m.most = m.least
-	}
+	m := &bulkService{least: q.Batch.Min, most: q.Batch.Max}
 	if m.in, err = poisson(q); err != nil {
 		return theory.Solution{}, err
 	}
@@ -36,8 +33,8 @@ func BulkService(ctx context.Context, q *theory.Queue) (theory.Solution, error) 
 	if err := checkLoad(q, m.arrival/(float64(m.most)*m.service)); err != nil {
 		return theory.Solution{}, err
 	}
-	if m.most > maxStates/4 {
-		return theory.Solution{}, tooLarge(q, "its batches are of over a million jobs")
+	if m.least > maxStates/4 || m.arrival > maxStates/100*m.service {
+		return theory.Solution{}, tooLarge(q, "its batches are of too many jobs")
 	}
 	m.solve()
 	return solution(ctx, q, fmt.Sprintf("M/M^[%d,%d]/1, bulk service", m.least, m.most), m.law)
@@ -103,7 +100,7 @@ func (m *bulkService) present() rv.Table {
 	// partial is the probability of n present with a short batch in service, and
 	// short that of a short batch with n - b waiting.
 	var partial, short float64
-	for n := m.least; n <= m.most || short+partial > 1e-18*m.busyWith(n-m.most) && n < maxStates; n++ {
+	for n := m.least; n <= m.most || short+partial > 1e-18*m.busyWith(n-m.most) && short+partial > 1e-40; n++ {
 		partial *= next
 		if n < m.most {
 			starts := m.service * m.busyWith(n)
@@ -111,13 +108,13 @@ func (m *bulkService) present() rv.Table {
 				starts += m.arrival * m.idle[n-1]
 			}
 			partial, short = partial+starts/events, short+starts/events
-			t.P = append(t.P, partial)
+			if t.P = append(t.P, partial); partial+m.busyWith(n) <= 1e-35*m.busyWith(m.least) {
+				break // so full a batch never gathers
+			}
 			continue
 		}
 		t.P = append(t.P, partial+m.busyWith(n-m.most)-short)
-		if short *= next; t.P[n] < 1e-300 {
-			break
-		}
+		short *= next
 	}
 	return t
 }
