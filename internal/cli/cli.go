@@ -22,6 +22,7 @@ func commands(a *app) []*cobra.Command {
 		runCommand(a),
 		solveCommand(a),
 		checkCommand(a),
+		fitCommand(a),
 		initCommand(a),
 		schemaCommand(a),
 	}
