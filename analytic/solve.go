@@ -1,12 +1,16 @@
 package analytic
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
 	"math"
+	"sync"
 
+	"github.com/kendall-sim/kendall/analytic/internal/product"
 	"github.com/kendall-sim/kendall/analytic/internal/theory"
+	"github.com/kendall-sim/kendall/analytic/internal/traffic"
 	"github.com/kendall-sim/kendall/internal/network"
 	"github.com/kendall-sim/kendall/model"
 )
@@ -26,22 +30,19 @@ func Solve(ctx context.Context, s *model.Scenario, selectors []model.Selector, o
 			}
 		}
 	}
+	tails := newTails(d.Network, d.flows)
+	for i, selector := range selectors {
+		a := &answers[i]
+		tails.flag(d.key(selector), selector.Statistic, a)
+		if !a.settled() {
+			a.Reason = cmp.Or(a.Reason, d.reason(selector))
+			d.approximate(selector, a)
+		}
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	for i, selector := range selectors {
-		if a := &answers[i]; !a.settled() && a.Reason == "" {
-			a.Reason = d.reason(selector)
-		}
-	}
 	return answers, nil
-}
-
-// Loads gives the load of each node of a valid scenario. If the study is of the
-// steady state and nodes are provably overloaded, it also returns an error that
-// names them.
-func Loads(s *model.Scenario) ([]Load, error) {
-	return make([]Load, len(s.Nodes)), nil
 }
 
 func (a *Answer) settled() bool { return a.Exact != nil || a.Infinite }
@@ -51,8 +52,16 @@ func (a *Answer) settled() bool { return a.Exact != nil || a.Infinite }
 type dispatcher struct {
 	ctx context.Context
 	*network.Network
+	steady  bool
 	problem theory.Problem
-	solvers []solver
+	// flows takes nothing from the solvers, and sharper does; see refined.
+	flows, sharper *traffic.Flows
+	// faults has, for each node, why it is not part of a product-form network.
+	faults   []error
+	formName func() string
+	// variability is the two-moment model of the network, once it is needed.
+	variability []variability
+	solvers     []solver
 	// queues has, for each node, the node in isolation or why there is none.
 	queues []isolated
 	// runs has a row for each node and a last one for the network, and in each an
@@ -74,11 +83,14 @@ type finding struct {
 
 func newDispatcher(ctx context.Context, s *model.Scenario, options Options) *dispatcher {
 	n := network.Resolve(s)
+	flows := traffic.Solve(ctx, n, nil)
+	faults := product.Faults(n, flows)
 	return &dispatcher{
-		ctx: ctx, Network: n,
-		problem: theory.Problem{Network: n, MaxStates: options.MaxStates},
-		queues:  isolate(n),
-		runs:    make([][]*run, len(n.Nodes)+1),
+		ctx: ctx, Network: n, steady: traffic.Steady(n), flows: flows, faults: faults,
+		formName: sync.OnceValue(func() string { return product.Name(n) }),
+		problem:  theory.Problem{Network: n, MaxStates: options.MaxStates},
+		queues:   isolate(n, flows, faults),
+		runs:     make([][]*run, len(n.Nodes)+1),
 	}
 }
 
@@ -95,9 +107,16 @@ func (d *dispatcher) begin(stage []solver, selectors []model.Selector, answers [
 	}
 }
 
-// key drops a class scope that makes no difference.
 func (d *dispatcher) key(s model.Selector) theory.Key {
-	key := theory.Key{Node: d.Node(s.Node), Class: d.Class(s.Class), Metric: s.Metric, Timed: s.Timed, At: s.At}
+	return d.plain(keyOf(d.Network, s))
+}
+
+func keyOf(n *network.Network, s model.Selector) theory.Key {
+	return theory.Key{Node: n.Node(s.Node), Class: n.Class(s.Class), Metric: s.Metric, Timed: s.Timed, At: s.At}
+}
+
+// plain drops a class scope that makes no difference.
+func (d *dispatcher) plain(key theory.Key) theory.Key {
 	if key.Class == d.onlyClass(key.Node) {
 		key.Class = network.None
 	}
@@ -128,7 +147,7 @@ func (d *dispatcher) exact(s model.Selector, a *Answer) {
 	for f := range d.findings(d.key(s)) {
 		v, err := statistic(f.Law, s)
 		switch {
-		case errors.Is(err, errUnknown):
+		case errors.Is(err, theory.ErrUnknown):
 			continue
 		case err != nil:
 			a.Reason = err.Error()
@@ -142,14 +161,18 @@ func (d *dispatcher) exact(s model.Selector, a *Answer) {
 	}
 }
 
-// findings yields the laws of a key, running solvers as it goes.
-func (d *dispatcher) findings(key theory.Key) iter.Seq[finding] {
+// solved yields the solvers' laws of a key, running them as it goes.
+func (d *dispatcher) solved(key theory.Key) iter.Seq[finding] {
+	return d.solvedBy(key, func(solver) bool { return true })
+}
+
+func (d *dispatcher) solvedBy(key theory.Key, use func(solver) bool) iter.Seq[finding] {
 	return func(yield func(finding) bool) {
 		only := d.onlyClass(key.Node)
-		if key.Class == only {
-			key.Class = network.None
-		}
-		for i := range d.solvers {
+		for i, s := range d.solvers {
+			if !use(s) {
+				continue
+			}
 			r := d.run(i, key)
 			if r == nil || r.err != nil || r.Law == nil {
 				continue
@@ -181,14 +204,61 @@ func (d *dispatcher) run(i int, key theory.Key) *run {
 	}
 	if d.runs[row][i] == nil {
 		r := new(run)
-		if s.queue != nil {
-			r.Solution, r.err = s.queue(d.ctx, d.queues[row].queue)
-		} else {
+		switch {
+		case s.network != nil:
 			r.Solution, r.err = s.network(d.ctx, &d.problem)
+		case s.flows != nil:
+			r.Solution, r.err = s.flows(d.ctx, &d.problem, d.flows)
+		default:
+			q := &d.queues[row]
+			if r.Solution, r.err = s.queue(d.ctx, q.queue); r.err == nil && q.looped {
+				r.Solution = onLoop(d.formName(), q.queue, r.Solution)
+			}
 		}
 		d.runs[row][i] = r
 	}
 	return d.runs[row][i]
 }
 
-func (d *dispatcher) reason(model.Selector) string { return "no exact result is known" }
+// refined is the traffic with the losses of isolated nodes known, which makes
+// rates downstream of them exact.
+func (d *dispatcher) refined() *traffic.Flows {
+	if d.sharper != nil {
+		return d.sharper
+	}
+	d.sharper = d.flows
+	shares := map[[2]int][2]float64{}
+	for i, q := range d.queues {
+		if q.queue == nil || !traffic.Loses(q.queue.Node) || len(d.flows.Out[i]) == 0 {
+			continue
+		}
+		for class, offered := range d.flows.Nodes[i].Offered {
+			if !offered.Exact || offered.High == 0 {
+				continue
+			}
+			key := theory.Key{Node: i, Class: class}
+			served, ok := d.alone(about(key, model.Throughput))
+			refused, known := d.alone(about(key, model.Loss))
+			if ok && (known || q.queue.Overflow == network.None) {
+				shares[[2]int{i, class}] = [2]float64{min(served/offered.High, 1), refused}
+			}
+		}
+	}
+	if len(shares) > 0 {
+		d.sharper = traffic.Solve(d.ctx, d.Network, func(node, class int) (served, refused float64, ok bool) {
+			share, ok := shares[[2]int{node, class}]
+			return share[0], share[1], ok
+		})
+	}
+	return d.sharper
+}
+
+// alone is the mean of a key as a solver of single queues knows it, to rounding.
+func (d *dispatcher) alone(key theory.Key) (float64, bool) {
+	for f := range d.solvedBy(d.plain(key), func(s solver) bool { return s.queue != nil }) {
+		if f.Mean >= 0 && f.ErrorBound <= 1e-9*f.Mean {
+			return f.Mean, true
+		}
+	}
+	return 0, false
+}

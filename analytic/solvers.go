@@ -1,15 +1,24 @@
 package analytic
 
 import (
+	"context"
+
+	"github.com/kendall-sim/kendall/analytic/internal/chain"
 	"github.com/kendall-sim/kendall/analytic/internal/markov"
+	"github.com/kendall-sim/kendall/analytic/internal/product"
 	"github.com/kendall-sim/kendall/analytic/internal/qbd"
+	"github.com/kendall-sim/kendall/analytic/internal/retrial"
 	"github.com/kendall-sim/kendall/analytic/internal/theory"
+	"github.com/kendall-sim/kendall/analytic/internal/traffic"
+	"github.com/kendall-sim/kendall/analytic/internal/transient"
 )
 
-// solver is one entry in the list of solvers. It has one of its two fields.
+// solver is one entry in the list of solvers. It has one of its fields.
 type solver struct {
 	queue   theory.QueueSolver
 	network theory.NetworkSolver
+	// flows is a network solver that starts from the traffic equations.
+	flows func(context.Context, *theory.Problem, *traffic.Flows) (theory.Solution, error)
 }
 
 // solvers lists the exact solvers. A selector is answered by the first that
@@ -19,6 +28,13 @@ func solvers() []solver {
 		// Single queues, in closed form.
 
 		// Networks, transients and chains.
+		{network: chain.Solve},
+		{flows: product.Solve},
+		{flows: product.Paths},
+		{flows: retrial.Solve},
+		{flows: transient.Birth},
+		{flows: transient.Death},
+		{flows: transient.Infinite},
 
 		// Single queues, by numerical methods.
 		{queue: qbd.Solve},

@@ -9,9 +9,6 @@ import (
 	"github.com/kendall-sim/kendall/model"
 )
 
-// errUnknown says that a law does not include the statistic asked for.
-var errUnknown = errors.New("not known")
-
 // value is a number, possibly +Inf, with a bound on its absolute error.
 type value struct {
 	x, bound float64
@@ -33,7 +30,7 @@ func statistic(law theory.Law, s model.Selector) (v value, err error) {
 		v, err = probability(law, s.Comparison, s.Threshold)
 	}
 	if err == nil && (math.IsNaN(v.x) || math.IsInf(v.x, -1) || math.IsNaN(v.bound) || math.IsInf(v.bound, 0)) {
-		err = errUnknown
+		err = theory.ErrUnknown
 	}
 	// Every metric is non-negative; less is rounding.
 	v.x = max(v.x, 0)
@@ -45,7 +42,7 @@ func variance(law theory.Law) (value, error) {
 		return value{x: law.Mean}, nil
 	}
 	if law.Variance == nil {
-		return value{}, errUnknown
+		return value{}, theory.ErrUnknown
 	}
 	v, err := law.Variance()
 	return value{x: max(v, 0)}, err
@@ -66,7 +63,7 @@ func survival(law theory.Law, x float64) (float64, error) {
 	case x < 0:
 		return 1, nil
 	case law.Survival == nil:
-		return 0, errUnknown
+		return 0, theory.ErrUnknown
 	case law.Step == 1:
 		x, _ = onLattice(x, 1)
 	case law.Step > 0:
@@ -76,7 +73,7 @@ func survival(law theory.Law, x float64) (float64, error) {
 	}
 	p, err := law.Survival(x)
 	if err == nil && math.IsNaN(p) {
-		err = errUnknown
+		err = theory.ErrUnknown
 	}
 	return min(max(p, 0), 1), err
 }
@@ -137,7 +134,7 @@ func probability(law theory.Law, comparison model.Comparison, x float64) (value,
 func quantile(law theory.Law, level float64) (value, error) {
 	tail := 1 - level
 	if law.Survival == nil {
-		return value{}, errUnknown
+		return value{}, theory.ErrUnknown
 	}
 	if tail <= max(10*law.ProbabilityError, 1e-14) {
 		return value{}, errors.New("the quantile lies beyond the accuracy of the numerical method")
@@ -163,7 +160,7 @@ func quantile(law theory.Law, level float64) (value, error) {
 		}
 		bound *= 4
 	}
-	return value{}, errUnknown
+	return value{}, theory.ErrUnknown
 }
 
 // leastBelow is the least x with P(X > x) ≤ tail, by bisection, which jumps and
@@ -187,7 +184,7 @@ func leastBelow(law theory.Law, tail float64) (float64, error) {
 	}
 	for !below(high) {
 		if low, high = high, 2*high; high > 1e300 {
-			return 0, errUnknown
+			return 0, theory.ErrUnknown
 		}
 	}
 	for i := 0; i < 200 && high-low > max(1e-13*high, law.Step/2); i++ {

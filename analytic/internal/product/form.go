@@ -40,7 +40,7 @@ func Faults(n *network.Network, flows *traffic.Flows) []error {
 	for i := range n.Sources {
 		if source := &n.Sources[i]; source.Population == 0 {
 			for _, b := range source.To.Branches {
-				blame(b.To, checkSource(source))
+				blame(b.To, CheckSource(source))
 			}
 		}
 	}
@@ -77,7 +77,8 @@ func NotAtRandom(sender string, r *network.Route) error {
 	return fmt.Errorf("%s dispatches by %s", sender, r.Dispatch)
 }
 
-func checkSource(source *network.Source) error {
+// CheckSource says why a source is not a Poisson stream of single jobs, routed at random.
+func CheckSource(source *network.Source) error {
 	if _, poisson := traffic.Gap(source).(dist.Exponential); !poisson {
 		if source.Rate != nil {
 			return fmt.Errorf("the rate of %s varies with time", source.Name)

@@ -3,7 +3,6 @@ package product
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -22,6 +21,9 @@ const mostPhases = 200
 // overtake another, nor delay it by way of a third. A job's stays are then
 // independent (Reich; Walrand and Varaiya), and their sum is of phase type.
 func Paths(_ context.Context, p *theory.Problem, flows *traffic.Flows) (theory.Solution, error) {
+	if len(p.Nodes) < 2 || len(p.Nodes) > mostPhases || !traffic.Steady(p.Network) {
+		return theory.Solution{}, theory.ErrOtherKind
+	}
 	if err := cmp.Or(Faults(p.Network, flows)...); err != nil {
 		return theory.Solution{}, err
 	}
@@ -46,9 +48,6 @@ func Paths(_ context.Context, p *theory.Problem, flows *traffic.Flows) (theory.S
 // overtakeFree checks that the nodes form a tree, and that those with several
 // servers are where paths begin or end.
 func overtakeFree(n *network.Network, flows *traffic.Flows) error {
-	if len(n.Nodes) < 2 || len(n.Nodes) > mostPhases {
-		return errors.New("the network has one node, or too many")
-	}
 	tree := make([]int, len(n.Nodes))
 	for i := range tree {
 		tree[i] = i

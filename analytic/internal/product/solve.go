@@ -11,7 +11,6 @@ import (
 	"github.com/kendall-sim/kendall/analytic/internal/ctmc"
 	"github.com/kendall-sim/kendall/analytic/internal/theory"
 	"github.com/kendall-sim/kendall/analytic/internal/traffic"
-	"github.com/kendall-sim/kendall/dist"
 	"github.com/kendall-sim/kendall/internal/network"
 	"github.com/kendall-sim/kendall/model"
 	"gonum.org/v1/gonum/floats"
@@ -46,21 +45,26 @@ func Solve(ctx context.Context, p *theory.Problem, flows *traffic.Flows) (theory
 		Network: p.Network, ctx: ctx, flows: flows, faults: Faults(p.Network, flows),
 		budget: ctmc.NewBudget(ctx, mostWork), stations: make([]*station, len(p.Nodes)),
 	}
-	if len(p.Nodes) == 0 {
-		return theory.Solution{}, errors.New("the scenario has no nodes")
+	if len(p.Nodes) == 0 || !traffic.Steady(p.Network) {
+		return theory.Solution{}, theory.ErrOtherKind
 	}
 	if err := s.findChains(); err != nil {
-		return theory.Solution{}, err
+		return theory.Solution{}, &Failure{err}
 	}
 	s.placeStations()
 	if !slices.ContainsFunc(s.stations, func(st *station) bool { return st != nil }) {
 		return theory.Solution{}, cmp.Or(append(s.faults, errors.New("no job reaches a node"))...)
 	}
 	if err := s.convolve(); err != nil {
-		return theory.Solution{}, err
+		return theory.Solution{}, &Failure{err}
 	}
 	return theory.Solution{Method: s.method(), Law: s.law}, nil
 }
+
+// Failure says why nodes that have no fault could not be solved together.
+type Failure struct{ error }
+
+func (f *Failure) Unwrap() error { return f.error }
 
 func (s *solution) tooLarge() error {
 	return fmt.Errorf("the network has a product form but is %w", theory.ErrTooLarge)
@@ -96,7 +100,7 @@ func (s *solution) placeStations() {
 			if v.Reached {
 				st.arrivals[class] = s.flows.Nodes[i].Offered[class].High
 				st.open += st.arrivals[class] * v.Service.Mean()
-				s.instant = s.instant || slices.ContainsFunc(theory.Atoms(v.Service), func(a dist.Atom) bool { return a.Value == 0 })
+				s.instant = s.instant || theory.MayBeZero(v.Service)
 			}
 		}
 		s.stations[i] = st

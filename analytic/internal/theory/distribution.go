@@ -141,3 +141,9 @@ func ErlangC(servers int, erlangs float64) float64 {
 	}
 	return lost / (1 - erlangs/float64(servers)*(1-lost))
 }
+
+// MayBeZero reports whether a draw from d can be exactly 0.
+func MayBeZero(d dist.Distribution) bool {
+	atoms := Atoms(d)
+	return len(atoms) > 0 && atoms[0].Value == 0
+}

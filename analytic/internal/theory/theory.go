@@ -99,3 +99,7 @@ var ErrTooLarge = errors.New("too large to solve")
 // ErrUnknown, from a function of a Law, says that it has no answer for that
 // argument, and nothing to tell the user about why.
 var ErrUnknown = errors.New("not known")
+
+// ErrOtherKind, from a solver, says that the scenario is nothing like those it
+// solves, so that no one assumption is worth naming.
+var ErrOtherKind = errors.New("the scenario is of another kind")
