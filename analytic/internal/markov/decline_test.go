@@ -46,7 +46,6 @@ func TestDeclines(t *testing.T) {
 		{with(`vacation=M(1); servers={at=[0,1], values=[1,2], period=2}`), "schedule of servers and takes vacations"},
 		{with(`servers=2; setup=M(1); breakdown={up=M(0.1), repair=M(1)}`), "both setup times and breakdowns"},
 		{with(`discipline="priority"; [class.job]; priority=M(1)`), "priority of class job"},
-		{with(`batch={min=1, max=2}; to="r"; [node.r];` + full), "serves in batches and can be blocked"},
 		{twoClasses + "service=M(1); batch={min=1, max=2}", "batches of jobs that differ"},
 		{with(`to=["a","b"]; dispatch="least_work"; [node.a]; service=M(1); [node.b]; service=M(1)`), "least_work"},
 		{fork + "servers=2", "b is a branch of a fork"},

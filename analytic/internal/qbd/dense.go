@@ -1,6 +1,8 @@
 package qbd
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -16,6 +18,10 @@ func identity(n int) *mat.Dense {
 		m.Set(i, i, 1)
 	}
 	return m
+}
+
+func filled(rows, columns int, x float64) *mat.Dense {
+	return mat.NewDense(rows, columns, slices.Repeat([]float64{x}, rows*columns))
 }
 
 func sum(a, b mat.Matrix) *mat.Dense {

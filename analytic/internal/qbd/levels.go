@@ -70,7 +70,7 @@ func solveLevels(ctx context.Context, d0, d1 *mat.Dense, service *phase.Clock, c
 // shifted to 0, after He, Meini and Rhee, so heavy load costs no accuracy.
 func descent(ctx context.Context, up, local, down *mat.Dense) (*mat.Dense, error) {
 	n := order(up)
-	shift := mat.NewDense(n, n, slices.Repeat([]float64{1 / float64(n)}, n*n))
+	shift := filled(n, n, 1/float64(n))
 	var inverse inverter
 	stay := inverse.negated(sum(local, product(up, shift)))
 	rise, fall := product(stay, up), product(stay, sum(down, scaled(-1, product(down, shift))))

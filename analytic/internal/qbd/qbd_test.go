@@ -80,6 +80,15 @@ func TestDistributions(t *testing.T) {
 	}
 }
 
+func TestFarTail(t *testing.T) {
+	q := isolated(dist.Exponential{Rate: 0.9999}, model.Node{Service: dist.Exponential{Rate: 1}})
+	for _, x := range []float64{1e4, 1e5, 1e300} {
+		if got, err := lawOf(t, q, model.Response).Survival(x); err != nil || math.Abs(got-math.Exp(-x/1e4)) > 1e-10 {
+			t.Errorf("P(response > %g) = %g, %v", x, got, err)
+		}
+	}
+}
+
 // Erlang's delay formula, by the recurrence for his loss formula.
 func TestManyServers(t *testing.T) {
 	const servers, offered = 2000, 1950.0
