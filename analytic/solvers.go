@@ -8,6 +8,7 @@ import (
 	"github.com/kendall-sim/kendall/analytic/internal/product"
 	"github.com/kendall-sim/kendall/analytic/internal/qbd"
 	"github.com/kendall-sim/kendall/analytic/internal/retrial"
+	"github.com/kendall-sim/kendall/analytic/internal/station"
 	"github.com/kendall-sim/kendall/analytic/internal/theory"
 	"github.com/kendall-sim/kendall/analytic/internal/traffic"
 	"github.com/kendall-sim/kendall/analytic/internal/transient"
@@ -26,6 +27,16 @@ type solver struct {
 func solvers() []solver {
 	return []solver{
 		// Single queues, in closed form.
+		{queue: station.BirthDeath},
+		{queue: station.Symmetric},
+		{queue: station.Bernoulli},
+		{queue: station.MMcPriorities},
+		{queue: station.MDc},
+		{queue: station.MG1},
+		{queue: station.Priorities},
+		{queue: station.Conserving},
+		{queue: station.GMc},
+		{queue: station.BulkService},
 
 		// Networks, transients and chains.
 		{network: chain.Solve},
@@ -37,7 +48,11 @@ func solvers() []solver {
 		{flows: transient.Infinite},
 
 		// Single queues, by numerical methods.
+		{queue: station.MG1K},
+		{queue: station.Impatient},
+		{queue: station.Ranked},
 		{queue: qbd.Solve},
+		{queue: station.Lindley},
 	}
 }
 
