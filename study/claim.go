@@ -114,6 +114,9 @@ func (m *measurement) needToDecide(c claim, e stats.Estimate) float64 {
 		return m.within(max(1.2*e.High/c.reference, 2))
 	}
 	goal := 0.5 * m.run.Tolerance * e.Value
+	if c.against == againstBaseline && e.Bounded && e.HalfWidth() <= goal {
+		return 0 // the doubt that is left is the baseline's own
+	}
 	if c.onesided() {
 		goal = max(0.8*math.Abs(e.Value-c.reference), e.HalfWidth()/3)
 	}

@@ -213,7 +213,7 @@ func (m *measurement) execute(ctx context.Context, stage string, p *pool, tasks 
 				m.completions += o.completions
 				m.warnings = addWarnings(m.warnings, o.warnings...)
 				m.exhausted = m.exhausted || o.replications < tasks[next].count || m.remaining() == 0 && next < len(tasks)-1 ||
-					o.truncated && !tasks[next].pilot()
+					o.truncated && !tasks[next].Pilot()
 			}
 			if stopped = failed != nil || m.exhausted && m.remaining() == 0; stopped {
 				stop()
@@ -221,7 +221,7 @@ func (m *measurement) execute(ctx context.Context, stage string, p *pool, tasks 
 		}
 		if m.options.Progress != nil && next > 0 {
 			round := float64(before) + float64(m.spent-before)*float64(len(tasks))/float64(next)
-			if tasks[0].pilot() {
+			if tasks[0].Pilot() {
 				round *= 10 // the work to come is not known yet
 			}
 			total := min(max(m.expected, round), float64(m.run.MaxEvents))

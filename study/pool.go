@@ -53,7 +53,7 @@ func (p *pool) add(t Task, o *Outcome) error {
 			p.controls[section][i] += x
 		}
 	}
-	if p.curves == nil && t.pilot() {
+	if p.curves == nil && t.Pilot() {
 		p.curves = make([]stats.Curves, len(o.curves)/o.replications)
 	}
 	for i, curve := range o.curves {
@@ -73,7 +73,7 @@ func (p *pool) fits(t Task, o *Outcome) bool {
 		return false
 	}
 	curves := 0
-	if t.pilot() {
+	if t.Pilot() {
 		curves = o.replications * max(len(t.compiled.network.Nodes), 1)
 	}
 	if len(o.curves) != curves || slices.ContainsFunc(o.curves, func(c []float64) bool { return len(c) != t.plan.Slices }) {

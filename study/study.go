@@ -22,6 +22,9 @@ type Options struct {
 	Executor Executor
 	// Detail asks for Result.Detail. It changes no other part of the result.
 	Detail bool
+	// Baseline holds earlier results, as from ReadResults. Verification fails if a
+	// metric has moved from its scenario's significantly and by more than the tolerance.
+	Baseline []*Result
 }
 
 // Progress says how far a study has come.

@@ -99,8 +99,8 @@ func (l *listing) compile(engine sim.Engine) (*compiled, error) {
 	return c, nil
 }
 
-// pilot reports whether t only serves to plan the study.
-func (t Task) pilot() bool { return t.plan.Slices > 0 }
+// Pilot reports whether t only serves to plan the study.
+func (t Task) Pilot() bool { return t.plan.Slices > 0 }
 
 // compiledFor is t with its program, which is that of like if they can share one.
 func (t Task) compiledFor(s *model.Scenario, like Task) (Task, error) {

@@ -60,7 +60,7 @@ func (t *Task) UnmarshalBinary(data []byte) error {
 		first: r.Uint(), count: int(r.Int(math.MaxInt32)), sections: int(r.Int(mostSections)), budget: r.Int(math.MaxInt64),
 	}
 	r.Require(read.sections > 0 && read.plan.Duration > 0 && isSize(read.plan.Warmup) && read.plan.MaxEvents > 0 &&
-		(!read.pilot() || read.count <= mostSections))
+		(!read.Pilot() || read.count <= mostSections))
 	if err := r.Close(); err != nil {
 		return fmt.Errorf("reading a task: %w", err)
 	}

@@ -13,14 +13,14 @@ import (
 // Verify simulates a scenario, solves it, and judges their agreement and the
 // scenario's expectations. If ctx ends, it returns what was finished with ctx's error.
 func Verify(ctx context.Context, s *model.Scenario, options Options) (*Result, error) {
-	return verify(ctx, s, options, 1)
+	return verify(ctx, []*model.Scenario{s}, 0, options)
 }
 
 // VerifyAll verifies scenarios in turn under one alpha for all their checks, and
 // passes each one's result or error to each. It stops early if ctx ends.
 func VerifyAll(ctx context.Context, scenarios []*model.Scenario, options Options, each func(i int, r *Result, err error)) {
-	for i, s := range scenarios {
-		r, err := verify(ctx, s, options, 1/float64(len(scenarios)))
+	for i := range scenarios {
+		r, err := verify(ctx, scenarios, i, options)
 		if each(i, r, err); err != nil && ctx.Err() != nil {
 			return
 		}
@@ -30,28 +30,34 @@ func VerifyAll(ctx context.Context, scenarios []*model.Scenario, options Options
 // verification is a measurement with claims to judge.
 type verification struct {
 	*measurement
-	claims []claim
+	claims   []claim
+	baseline *baseline
 	// alpha is this scenario's share, and looks counts the times that the claims
 	// have been judged and found undecided.
 	alpha float64
 	looks int
 }
 
-func verify(ctx context.Context, s *model.Scenario, options Options, share float64) (*Result, error) {
-	m, err := prepare(s, nil, options)
+// verify verifies the i-th of the scenarios that share alpha.
+func verify(ctx context.Context, scenarios []*model.Scenario, i int, options Options) (*Result, error) {
+	m, err := prepare(scenarios[i], nil, options)
 	if err != nil {
 		return nil, err
 	}
 	// A regression on the inputs would hide a fault in the sampling of them.
 	m.plain, m.fineness = true, min(m.run.Precision, m.run.Tolerance/2)
-	v := &verification{measurement: m, alpha: share * m.run.Alpha}
+	v := &verification{measurement: m, alpha: m.run.Alpha / float64(len(scenarios))}
+	if v.baseline, err = m.matchBaseline(scenarios, i); err != nil {
+		return nil, err
+	}
 	if err = m.consult(ctx); err == nil {
-		v.claims = m.claims()
+		v.claims = append(m.claims(), v.baselineClaims()...)
 		err = v.decide(ctx)
 	}
 	r, err := m.finish(ctx, err)
 	if r != nil {
 		v.judge(r)
+		v.explainBaseline(r)
 	}
 	return r, err
 }

@@ -1,0 +1,66 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/kendall-sim/kendall/analytic"
+	"github.com/kendall-sim/kendall/model"
+	"github.com/kendall-sim/kendall/sim"
+)
+
+// variant is a scenario with some values changed, or why there is none to study.
+type variant struct {
+	params   Params
+	scenario *model.Scenario
+	// fault is set if the values are invalid, or if they overload a node.
+	fault      error
+	overloaded bool
+}
+
+func vary(s *model.Scenario, params Params) variant {
+	v := variant{params: params}
+	if v.scenario, v.fault = s.With(params.Settings()...); v.fault == nil {
+		_, v.fault = analytic.Loads(v.scenario)
+		v.overloaded = v.fault != nil
+	}
+	return v
+}
+
+// stop records why the simulation of v could not go on. It returns the error if
+// that is not the variant's own doing.
+func (v *variant) stop(err error) error {
+	if _, own := errors.AsType[failure](err); !own {
+		return err
+	}
+	v.fault, v.overloaded = err, errors.Is(err, sim.ErrUnbounded)
+	return nil
+}
+
+// marked is the point of a variant of s that has a fault.
+func (v variant) marked(s *model.Scenario) *Point {
+	return &Point{Params: v.params, Overloaded: v.overloaded, Result: Result{
+		Schema: 1, Scenario: s.Name, TimeUnit: s.TimeUnit, Unanswered: placeless(v.fault), Warnings: []string{}, Metrics: []Row{},
+	}}
+}
+
+// placeless is an error's message without file and line, which would make a
+// result depend on where its scenario was kept.
+func placeless(err error) string {
+	bad, ok := errors.AsType[*model.Error](err)
+	if !ok {
+		return err.Error()
+	}
+	lines := make([]string, len(bad.Faults))
+	for i, fault := range bad.Faults {
+		fault.File, fault.Line = "", 0
+		lines[i] = fault.String()
+	}
+	return strings.Join(lines, ". ")
+}
+
+// interruption reports whether err says only that ctx ended.
+func interruption(ctx context.Context, err error) bool {
+	return ctx.Err() != nil && errors.Is(err, ctx.Err())
+}
