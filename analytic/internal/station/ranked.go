@@ -18,7 +18,7 @@ import (
 // drawn from any distribution.
 //
 // The formulas are sums over ranks, exact when ranks are discrete. A continuous
-// range is cut into cells whose jobs tie, and the cell width is extrapolated to 0.
+// range is cut into cells, and the cell width is extrapolated to 0.
 func Ranked(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
 	uses, err := only(q, theory.SJF|theory.SRPT|theory.Priority|theory.Resume|theory.ClassService)
 	if err != nil {
@@ -79,10 +79,12 @@ const (
 type cell struct {
 	stream     int
 	rank, rate float64
+	// continuous says that the rank is the middle of a range.
+	continuous bool
 }
 
 // maxCells is the most cells into which continuous ranks are cut.
-const maxCells = 1 << 20
+const maxCells = 1 << 19
 
 // solve applies Romberg's method to the sums. It gives nil if they do not settle.
 func (r *ranked) solve(ctx context.Context) (values, errors delays) {
@@ -91,7 +93,7 @@ func (r *ranked) solve(ctx context.Context) (values, errors delays) {
 	for i, rank := range r.ranks {
 		parts[i] = rv.Split(rank)
 		for _, atom := range parts[i].Atoms {
-			atoms = append(atoms, cell{i, atom.Value, r.in[i].rate * atom.Probability})
+			atoms = append(atoms, cell{i, atom.Value, r.in[i].rate * atom.Probability, false})
 		}
 	}
 	errors = make(delays, len(r.in))
@@ -181,7 +183,7 @@ func (r *ranked) cut(parts []rv.Parts, edges []float64, n int, cells []cell) []c
 			for k := 1.0; k <= float64(n); k++ {
 				rest := p.Rest(edges[e-1] + k*width)
 				if rest < above {
-					cells = append(cells, cell{i, edges[e-1] + (k-0.5)*width, r.in[i].rate * (above - rest)})
+					cells = append(cells, cell{i, edges[e-1] + (k-0.5)*width, r.in[i].rate * (above - rest), true})
 					above = rest
 				}
 			}
@@ -199,48 +201,75 @@ func (r *ranked) size(c cell) (m1, m2, m3 float64) {
 	return c.rank, c.rank * c.rank, c.rank * c.rank * c.rank
 }
 
+// sums is Σ λ·E[S^k], k = 1, 2, 3, over the ranks up to some point, with the
+// share of time that they leave free and the rate of the jobs beyond.
+type sums struct{ load, second, third, free, later float64 }
+
+func (a sums) halfway(b sums) sums {
+	return sums{(a.load + b.load) / 2, (a.second + b.second) / 2, (a.third + b.third) / 2, math.Sqrt(a.free * b.free), (a.later + b.later) / 2}
+}
+
+// lost is the mean and variance of the time that a unit of service loses to these ranks.
+func (a sums) lost() (mean, variance float64) {
+	return a.load / a.free, a.second / (a.free * a.free * a.free)
+}
+
+// accumulate gives the sums before each cell and after the last.
+func (r *ranked) accumulate(cells []cell) []sums {
+	upTo := make([]sums, len(cells)+1)
+	for i, c := range cells {
+		m1, m2, m3 := r.size(c)
+		upTo[i+1] = sums{load: upTo[i].load + c.rate*m1, second: upTo[i].second + c.rate*m2, third: upTo[i].third + c.rate*m3}
+	}
+	// Summed from the far end, the free time stays positive however coarse the cells.
+	upTo[len(cells)].free = 1 - r.in.work(all)
+	for i, c := range slices.Backward(cells) {
+		m1, _, _ := r.size(c)
+		upTo[i].free, upTo[i].later = upTo[i+1].free+c.rate*m1, upTo[i+1].later+c.rate
+	}
+	return upTo
+}
+
 // sweep sums the delays over the ranks, from the most urgent. Ties are FCFS.
 func (r *ranked) sweep(cells []cell) delays {
 	slices.SortStableFunc(cells, func(a, b cell) int { return cmp.Compare(a.rank, b.rank) })
-	// Summed from the far end, the free time stays positive however coarse the cells.
-	free, later := make([]float64, len(cells)+1), make([]float64, len(cells)+1)
-	free[len(cells)] = 1 - r.in.work(all)
-	for i, c := range slices.Backward(cells) {
-		m1, _, _ := r.size(c)
-		free[i], later[i] = free[i+1]+c.rate*m1, later[i+1]+c.rate
-	}
-	sums, rate := make(delays, len(r.in)), r.in.jobs(all)
-	// load, second and third are Σ λ·E[S^k] over the ranks so far. pause1 and
-	// pause2 are the mean and variance of the preemptions of an SRPT job.
-	var load, second, third, pause1, pause2, previous float64
+	upTo, total, rate := r.accumulate(cells), make(delays, len(r.in)), r.in.jobs(all)
+	// The mean and variance of the time for which an SRPT job is preempted.
+	var pause1, pause2, previous float64
 	for first, end := 0, 0; first < len(cells); first = end {
-		rank, urgentLoad, urgentSecond := cells[first].rank, load, second
-		for ; end < len(cells) && cells[end].rank == rank; end++ {
-			m1, m2, m3 := r.size(cells[end])
-			load, second, third = load+cells[end].rate*m1, second+cells[end].rate*m2, third+cells[end].rate*m3
+		rank := cells[first].rank
+		for end < len(cells) && cells[end].rank == rank {
+			end++
 		}
-		before, after := free[first], free[end]
-		// The mean and variance of the time lost per unit of service to more urgent jobs.
-		lost1, lost2 := urgentLoad/before, urgentSecond/(before*before*before)
+		before, after := upTo[first], upTo[end]
+		if r.uses.Has(theory.SRPT) {
+			lost1, lost2 := before.lost()
+			pause1, pause2, previous = pause1+(rank-previous)*lost1, pause2+(rank-previous)*lost2, rank
+		}
+		if cells[first].continuous {
+			// No jobs really tie, and the middle of the cell stands for it.
+			before = before.halfway(after)
+			after = before
+		}
 		// r1 and r2 are moments of what remains of a service that cannot be preempted.
 		r1, r2 := rate*r.whole.Second()/2, rate*r.whole.Third/3
 		switch {
 		case r.uses.Has(theory.SRPT):
-			r1, r2 = (second+rank*rank*later[end])/2, (third+rank*rank*rank*later[end])/3
-			pause1, pause2, previous = pause1+(rank-previous)*lost1, pause2+(rank-previous)*lost2, rank
+			r1, r2 = (after.second+rank*rank*after.later)/2, (after.third+rank*rank*rank*after.later)/3
 		case r.uses.Has(theory.Resume):
-			r1, r2 = second/2, third/3
+			r1, r2 = after.second/2, after.third/3
 		}
-		start1 := r1 / (before * after)
-		start2 := (r2 + rv.Times(r1, second/after+urgentSecond/before)) / (before * before * after)
+		start1 := r1 / (before.free * after.free)
+		start2 := (r2 + rv.Times(r1, after.second/after.free+before.second/before.free)) / (before.free * before.free * after.free)
 		for _, c := range cells[first:end] {
 			m1, m2, _ := r.size(c)
-			// The moments of the pauses after the start, and of those with the service.
+			// The moments of the pauses after the start, and the second of the time from it.
 			p1, p2, t2 := pause1, pause2+pause1*pause1, pause2+pause1*(pause1+2*m1)+m2
 			if r.uses.Has(theory.Resume) {
+				lost1, lost2 := before.lost()
 				p1, p2, t2 = m1*lost1, rv.Times(m1, lost2)+rv.Times(m2, lost1*lost1), rv.Times(m1, lost2)+m2*(1+lost1)*(1+lost1)
 			}
-			weight, sum := c.rate/r.in[c.stream].rate, &sums[c.stream]
+			weight, sum := c.rate/r.in[c.stream].rate, &total[c.stream]
 			sum[wait1] += weight * (start1 + p1)
 			sum[wait2] += weight * (start2 + 2*rv.Times(start1, p1) + p2)
 			sum[response1] += weight * (start1 + p1 + m1)
@@ -249,11 +278,11 @@ func (r *ranked) sweep(cells []cell) delays {
 	}
 	if r.uses.Has(theory.SRPT) && !(r.whole.Third < math.MaxFloat64) {
 		// The second moments may be finite, but converge too slowly to sum.
-		for i := range sums {
-			sums[i][wait2], sums[i][response2] = math.NaN(), math.NaN()
+		for i := range total {
+			total[i][wait2], total[i][response2] = math.NaN(), math.NaN()
 		}
 	}
-	return sums
+	return total
 }
 
 func (r *ranked) time(class, first, second int) rv.Var {
