@@ -52,44 +52,53 @@ func (ds differences) of(rows [2]int) difference {
 	if !d.bounded {
 		return d
 	}
-	correlation, widen := 0.0, 1.0
-	if !d.rough && len(a.Errors) == len(b.Errors) {
-		correlation, widen, d.saving = paired(a.Errors, b.Errors, ds.risk)
+	// How far each side's interval reaches, in the directions that lower the
+	// difference and that raise it.
+	lower := [2]float64{max(a.High-a.Value-a.Floor, 0), max(b.Value-b.Low-b.Floor, 0)}
+	raise := [2]float64{max(a.Value-a.Low-a.Floor, 0), max(b.High-b.Value-b.Floor, 0)}
+	// Unpaired, these add as independent errors do (Zou and Donner), so their skew carries over.
+	reach := func(sides [2]float64) float64 {
+		return math.Sqrt(float64(sides[0]*sides[0]) + float64(sides[1]*sides[1]))
 	}
-	// Zou and Donner's method of variance estimates recovery: each end combines the
-	// two sides' reaches in that direction, so their skew carries over.
-	reach := func(x, y float64) float64 {
-		x, y = max(x-a.Floor, 0), max(y-b.Floor, 0)
-		return float64(widen*math.Sqrt(float64((x-y)*(x-y))+float64(2*(1-correlation)*x*y))) + d.floor
+	if spreadA, spreadB := norm(a.Errors), norm(b.Errors); !d.rough && len(a.Errors) == len(b.Errors) && spreadA > 0 && spreadB > 0 {
+		gaps := make([]float64, len(a.Errors))
+		for i := range gaps {
+			gaps[i] = b.Errors[i] - a.Errors[i]
+		}
+		spread := norm(gaps)
+		if spread > 1e-9*spreadA {
+			d.saving = (float64(spreadA*spreadA) + float64(spreadB*spreadB)) / (spread * spread)
+			spread *= concentration(gaps, ds.risk)
+		}
+		// The paired spread takes the larger of the critical values that the sides
+		// used, which allow for skew and for the stopping rule.
+		reach = func(sides [2]float64) float64 { return float64(spread * max(sides[0]/spreadA, sides[1]/spreadB)) }
 	}
-	d.low, d.high = d.value-reach(a.High-a.Value, b.Value-b.Low), d.value+reach(a.Value-a.Low, b.High-b.Value)
+	d.low, d.high = d.value-reach(lower)-d.floor, d.value+reach(raise)+d.floor
 	return d
 }
 
-// paired takes each section's error on two sides. It gives their correlation, the
-// factor by which to widen the interval if a few sections make up most of the
-// difference, and the variance ratio.
-func paired(a, b []float64, risk float64) (correlation, widen, saving float64) {
-	var aa, bb, ab, squares, fourths float64
-	for i := range a {
-		aa, bb, ab = aa+float64(a[i]*a[i]), bb+float64(b[i]*b[i]), ab+float64(a[i]*b[i])
-		squares += float64((b[i] - a[i]) * (b[i] - a[i]))
+// norm adds in order, so that it is the same on every machine.
+func norm(xs []float64) float64 {
+	squares := 0.0
+	for _, x := range xs {
+		squares += float64(x * x)
 	}
-	if aa == 0 || bb == 0 {
-		return 0, 1, 0
-	}
-	if squares <= 1e-18*(aa+bb) {
-		return 1, 1, 0
-	}
-	for i := range a {
-		share := (b[i] - a[i]) * (b[i] - a[i]) / squares
+	return math.Sqrt(squares)
+}
+
+// concentration is the factor by which to widen an interval if a few sections make
+// up most of its spread, as when two systems seldom behave differently.
+func concentration(gaps []float64, risk float64) float64 {
+	spread, fourths := norm(gaps), 0.0
+	for _, gap := range gaps {
+		share := (gap / spread) * (gap / spread)
 		fourths += float64(share * share)
 	}
 	// Satterthwaite's degrees of freedom; 1/fourths is n/3 for normal errors.
-	all := float64(len(a) - 1)
-	quantile := func(df float64) float64 { return distuv.StudentsT{Sigma: 1, Nu: df}.Quantile(1 - risk/2) }
-	widen = quantile(min(all, 3/fourths-1)) / quantile(all)
-	return min(ab/(math.Sqrt(aa)*math.Sqrt(bb)), 1), widen, (aa + bb) / squares
+	all := float64(len(gaps) - 1)
+	critical := func(df float64) float64 { return distuv.StudentsT{Sigma: 1, Nu: df}.Quantile(1 - risk/2) }
+	return critical(min(all, 3/fourths-1)) / critical(all)
 }
 
 // preference is 1 if more of a metric is better, -1 if less is, and 0 if neither.
@@ -133,6 +142,9 @@ func (d difference) describe(a, b *Row, timeUnit string) Difference {
 	}
 	if a.Exact != nil && b.Exact != nil {
 		entry.Exact = new(*b.Exact - *a.Exact)
+		if math.Abs(*entry.Exact) <= 1e-12*math.Abs(*a.Exact) { // only rounding
+			entry.Exact = new(0.0)
+		}
 	}
 	if d.saving > 0 {
 		entry.VarianceRatio = new(d.saving)

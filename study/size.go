@@ -188,7 +188,7 @@ func (z *sizing) conclude(r *SizeResult, found bracket) {
 		r.Verdict = Pass
 		r.Conclusion = fmt.Sprintf("%s = %s is the smallest that suffices, %s; %s %s.", r.Vary, name(found.met), basis, name(found.missed), z.shortfall(found.missed, r.Require))
 	case found.met >= 0:
-		r.Conclusion = fmt.Sprintf("%s = %s suffices, %s, but cannot be told apart from %s: %s.",
+		r.Conclusion = fmt.Sprintf("%s = %s suffices, %s, but cannot be told apart from %s, where %s.",
 			r.Vary, name(found.met), basis, z.span(found.missed+1, found.met-1), z.probes[found.met-1].obstacle())
 	case found.missed == last:
 		r.Verdict = Fail

@@ -260,7 +260,10 @@ func (p *probe) point(base *model.Scenario) *Point {
 	}
 	for k, check := range p.checks {
 		row := &point.Metrics[p.rows[k]]
-		row.Target, row.Checks = true, append(row.Checks, check)
+		if row.Target = true; check.Verdict == Inconclusive && point.Verdict == Fail {
+			continue // another requirement settled it
+		}
+		row.Checks = append(row.Checks, check)
 		if row.Verdict != Fail && (row.Verdict == "" || check.Verdict != Pass) {
 			row.Verdict = check.Verdict
 		}

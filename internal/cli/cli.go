@@ -22,6 +22,11 @@ func commands(a *app) []*cobra.Command {
 		runCommand(a),
 		solveCommand(a),
 		checkCommand(a),
+		sweepCommand(a),
+		sizeCommand(a),
+		compareCommand(a),
+		mergeCommand(a),
+		workerCommand(a),
 		fitCommand(a),
 		initCommand(a),
 		schemaCommand(a),
@@ -33,6 +38,9 @@ func commands(a *app) []*cobra.Command {
 func extensions() []extension {
 	return []extension{
 		logExtension,
+		baselineExtension,
+		placementExtension,
+		shardExtension,
 	}
 }
 

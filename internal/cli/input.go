@@ -47,9 +47,12 @@ type scenarioReader struct {
 	arrivalRate, serviceRate string
 	// piped is standard input, which can be read only once.
 	piped []byte
+	// loaded has the scenarios read so far, for a pipe or a long trace is read once too.
+	loaded map[string]*model.Scenario
 }
 
 func (r *scenarioReader) register(cmd *cobra.Command) {
+	r.loaded = map[string]*model.Scenario{}
 	flags := cmd.Flags()
 	flags.StringArrayVar(&r.set, "set", nil, "change a param or a dotted path: `NAME=VALUE` (repeatable)")
 	flags.StringArrayVar(&r.metrics, "metric", nil, "add a target, such as 'cpu:p99(wait)': `SELECTOR` (repeatable)")
@@ -95,11 +98,17 @@ func isNotation(arg string) bool {
 // load reads the scenario that arg names: a file, standard input or notation.
 // It applies the flags, and then set.
 func (j *job) load(arg string, set ...string) (*model.Scenario, error) {
-	s, err := j.read(arg, model.Loader{Set: append(j.overrides(), set...)})
-	if err != nil || len(j.reader.metrics) == 0 {
-		return s, err
+	if s := j.reader.loaded[arg]; s != nil && len(set) == 0 {
+		return s, nil
 	}
-	return s.With("run.metrics=" + tomlList(slices.Concat(s.Run.Metrics, j.reader.metrics)))
+	s, err := j.read(arg, model.Loader{Set: append(j.overrides(), set...)})
+	if err == nil && len(j.reader.metrics) > 0 {
+		s, err = s.With("run.metrics=" + tomlList(slices.Concat(s.Run.Metrics, j.reader.metrics)))
+	}
+	if len(set) == 0 {
+		j.reader.loaded[arg] = s
+	}
+	return s, err
 }
 
 func (j *job) read(arg string, loader model.Loader) (*model.Scenario, error) {
