@@ -60,7 +60,7 @@ func solvers() []solver {
 // answers, leave open.
 func lastResorts() []solver {
 	return []solver{
-		{network: markov.Solve},
 		{network: markov.SolveParts},
+		{network: markov.Solve},
 	}
 }

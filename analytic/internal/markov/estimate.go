@@ -1,6 +1,7 @@
 package markov
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -15,6 +16,9 @@ import (
 // Rarity is the log of how much less likely a state is than the likeliest. It is
 // counted in halves, up to where states are neglected.
 const rarest, rarityBins = 23.0, 47
+
+// longest is the most jobs at a node that the estimate looks at one by one.
+const longest = 3000
 
 // estimate guesses how many states carry all but the neglected probability, and
 // how many there are in all. It takes the nodes for independent birth-death queues.
@@ -34,6 +38,14 @@ func (sys *system) estimate() (likely, all float64) {
 		rarity := sys.rarity(st, flow)
 		for n, r := range rarity {
 			own[min(int(2*r), rarityBins-1)] += st.arrangements(n, flow)
+		}
+		if n := len(rarity) - 1; n == longest && sys.Scenario.Run.Horizon == 0 {
+			// The rest of a long queue goes on as it ends.
+			left, perBin := float64(cmp.Or(st.Capacity, math.MaxInt32)-n), 0.5/max(rarity[n]-rarity[n-1], 1e-12)
+			for bin := int(2 * rarity[n]); bin < rarityBins; bin++ {
+				own[bin] += min(left, perBin) * st.arrangements(n, flow)
+				left -= min(left, perBin)
+			}
 		}
 		if floats.Sum(flow) > 0 && st.Capacity == 0 && !st.instant {
 			all = math.Inf(1)
@@ -188,10 +200,9 @@ func (st *station) rates(n int, flow []float64) (join, serve, abandon float64) {
 
 // rarity is that of each number of open jobs at a node, as far as it matters.
 func (sys *system) rarity(st *station, flow []float64) []float64 {
-	const longest = 3000
 	offered := floats.Sum(flow)
 	if offered == 0 || st.instant {
-		return make([]float64, 1+min(st.Initial, longest))
+		return make([]float64, 1+min(st.Initial, longest-1))
 	}
 	most := float64(longest)
 	horizon := sys.Scenario.Run.Horizon

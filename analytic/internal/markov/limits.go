@@ -26,6 +26,8 @@ type limits struct {
 	first int
 	// expected is the estimate of the states needed.
 	expected float64
+	// bounded says that the chain is finite.
+	bounded bool
 }
 
 // sizeError says that a chain is beyond the limit.
@@ -39,7 +41,7 @@ func tooLarge(format string, args ...any) error { return sizeError(fmt.Sprintf(f
 // plan declines a chain whose estimate is far beyond so many states.
 func (sys *system) plan(states int, margin float64) (limits, error) {
 	likely, all := sys.estimate()
-	l := limits{states: states, memory: bytesPerState * max(states, DefaultStates), first: 200, expected: likely}
+	l := limits{states: states, memory: bytesPerState * max(states, DefaultStates), first: 200, expected: likely, bounded: !math.IsInf(all, 1)}
 	switch {
 	case sys.mayDeadlock && all <= margin*float64(states):
 		l.first = states
@@ -94,7 +96,7 @@ func (l limits) hopeless(last *trend, size int, leak, allowance float64) error {
 	}
 	limit, crowded := float64(l.states), leak > 0.05
 	switch {
-	case crowded && now.size >= 16*l.expected && now.size >= limit/8:
+	case crowded && !l.bounded && now.size >= 16*l.expected && now.size >= limit/8:
 		return tooLarge("the queues outgrow a Markov chain of %s states, and may be unstable", commas(size))
 	case now.size >= limit, now.size >= limit/16 && (measured && needed > 3*limit || crowded && needed > 1.2*limit):
 		return l.beyond(needed)

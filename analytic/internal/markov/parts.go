@@ -3,7 +3,6 @@ package markov
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/kendall-sim/kendall/analytic/internal/ctmc"
@@ -23,7 +22,7 @@ const (
 // networks that are too large, or not Markov, as a whole.
 func SolveParts(ctx context.Context, p *theory.Problem) (theory.Solution, error) {
 	if p.MaxStates < 0 || len(p.Nodes) < 2 {
-		return theory.Solution{}, fmt.Errorf("the network has no smaller part to solve")
+		return theory.Solution{}, theory.ErrOtherKind
 	}
 	states := min(cmp.Or(p.MaxStates, partStates), partStates)
 	budget, causes, feeds := ctmc.NewBudget(ctx, partsWork), causes(p.Network), feeds(p.Network)
