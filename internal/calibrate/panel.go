@@ -61,9 +61,7 @@ func root(low, high float64, f func(float64) float64) float64 {
 
 func mm1(load, fine float64) System {
 	idle := 1 - load
-	// Daley's asymptotic variance of the wait, with the service's own variance and its
-	// covariance with the waits that follow.
-	variance := load*(2+5*load-4*load*load+load*load*load)/math.Pow(idle, 4) + 1 + 2*load*(2-load)/(idle*idle)
+	variance := (1 + load) * (1 + load) / math.Pow(idle, 4)
 	return System{
 		Name: fmt.Sprintf("M/M/1, load %v", load), Text: station(exponential(load), exponential(1), ""), Fine: fine,
 		Metrics: append([]Metric{{"q:response", 1 / idle, variance}},

@@ -51,7 +51,7 @@ func (cell Cell) String() string {
 	return fmt.Sprintf("%s %s to %v", cell.System.Name, cell.Metric.Selector, cell.Precision)
 }
 
-func (t *tables) require(holds bool, subject shown, otherwise string) {
+func (t *tables) require(holds bool, subject any, otherwise string) {
 	if !holds {
 		t.missed = append(t.missed, fmt.Sprint(subject, ": ", otherwise))
 	}
