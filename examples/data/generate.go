@@ -17,8 +17,8 @@ import (
 func main() {
 	const rows, sigma = 2000, 0.8
 	gaps, work := make([]float64, rows), make([]float64, rows)
-	dist.Exponential{Rate: 40}.Fill(dist.NewStream(1, 0, "log", "arrival"), gaps)
-	dist.Lognormal{Mu: math.Log(120) - sigma*sigma/2, Sigma: sigma}.Fill(dist.NewStream(1, 0, "log", "service"), work)
+	dist.Exponential{Rate: 40}.Fill(dist.NewStream(2, 0, "log", "arrival"), gaps)
+	dist.Lognormal{Mu: math.Log(120) - sigma*sigma/2, Sigma: sigma}.Fill(dist.NewStream(2, 0, "log", "service"), work)
 
 	fmt.Println("time,status,duration_ms")
 	now := time.Date(2026, time.March, 2, 9, 0, 0, 0, time.UTC)

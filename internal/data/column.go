@@ -65,7 +65,7 @@ func newColumn(wanted Column, l *layout, options Options, rows int) (*column, *E
 	case c.Unit != "" && !c.Timestamps && c.lacksUnit():
 		return nil, fault(0, addTimeUnit, "the column has a unit, and the scenario has none to convert it to")
 	}
-	c.declared = cmp.Or(c.declared, headingUnit(c.heading))
+	c.declared = cmp.Or(c.declared, unitCell(cellAt(l.units, index)), headingUnit(c.heading))
 	if c.Decimal != "" {
 		c.marks.decimal = c.Decimal[0]
 	}
@@ -180,7 +180,7 @@ func (c *column) settle(l *layout) (warnings []string, failure *Error) {
 		return nil, failure
 	}
 	if c.Unit == "" && c.bare.line > 0 && c.declared != 0 && c.declared != c.target {
-		warnings = append(warnings, fmt.Sprintf("%s is read in %s, as its name says, and converted to %s", c.label(), unitName(c.declared), unitName(c.target)))
+		warnings = append(warnings, fmt.Sprintf("%s is read in %s, as the header says, and converted to %s", c.label(), unitName(c.declared), unitName(c.target)))
 	}
 	more, failure := c.settleTimeline()
 	return append(warnings, more...), failure

@@ -58,6 +58,8 @@ func TestLayouts(t *testing.T) {
 		"note,durée\n\"two\nlines, \"\"quoted\"\"\",1.5\n5\" disk,20\n",
 		"note,durée\n\"a\" and b,1.5\n\"say \\\"hi\\\" twice\",20\n",
 		"Durée (s),id\n=\"1.5\",1\n'20,2\n",
+		"durée,\n1.500,\n20.000,\n",
+		"```csv\nid,durée\n1,1.5\n2,20\n```\n",
 		"op,durée\nsum,1.5\nmax,２０\n",
 	} {
 		check(t, file, seconds, Column{Name: "durée"}, list{1.5, 20}, "")
@@ -91,6 +93,8 @@ func TestWhatIsLeftOutIsMentioned(t *testing.T) {
 		"a,t\n1,1.5\na,t\n2,20\n":           "repeated: line 3",
 		"a,t\n1,1.5\n2,20\nTotal,21.5\n":    "totals at the end: line 4",
 		"a,t\n1,1.5\n2,\n3,n/a\n4,20\n5,-1": `3 of 5 rows that cannot be read; the first is line 3, where column "t" is empty`,
+		"a,t\n-,[ms]\n1,1500\n2,20000\n":    "read in ms",
+		"1,9\na,t\n1,1.5\n2,20\n":           "line 1 looks like data",
 		"a,t (ms)\n1,1500\n2,20000\n":       "read in ms",
 	} {
 		check(t, file, seconds, Column{Name: "t", SkipBad: true}, list{1.5, 20}, warns)
@@ -160,7 +164,7 @@ func TestTimestamps(t *testing.T) {
 	check(t, "at\n03/11/2024\n03/12/2024\n03/13/2024\n", days, at, list{0, 1, 2}, "")
 	check(t, "at\n1/2/2024\n2/2/2024\n", days, Column{Timestamps: true, Dates: "MDY"}, list{0, 31}, "")
 	check(t, "at\n45352.5\n45352.75\n", Options{Unit: "h"}, Column{Timestamps: true, Unit: "d"}, list{0, 6}, "")
-	check(t, "at\n45352.5\n45352.75\n45353\n", seconds, at, list{45352.5, 45352.75, 45353}, "spreadsheet's dates")
+	check(t, "at\n45352.5\n45352.75\n45953\n", seconds, at, list{45352.5, 45352.75, 45953}, "spreadsheet's dates")
 	check(t, "at\n23:59:00\n00:01:00\n", seconds, at, list{0, 120}, "a new day")
 	check(t, "at\n1709337599000\n1709337600000\n", Options{}, at, list{0, 1}, "read in seconds")
 }
@@ -327,4 +331,18 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func BenchmarkRead(b *testing.B) {
+	const rows = 1_000_000
+	file := []byte("time,status,duration_ms\n")
+	for i := range rows {
+		file = fmt.Appendf(file, "2024-03-01T09:%02d:%02d.%03d000Z,200,%d.%03d\n", i/60000, i/1000%60, i%1000, i%17, i%997)
+	}
+	for b.Loop() {
+		if _, err := Read(bytes.NewReader(file), seconds, []Column{{Name: "time", Timestamps: true}, {Name: "duration_ms"}}); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N*rows), "ns/row")
 }

@@ -84,6 +84,14 @@ func headingUnit(heading string) time.Duration {
 	return unitNamed([]byte(last))
 }
 
+// unitCell is the unit in a cell such as ms or [s], or 0.
+func unitCell(cell string) time.Duration {
+	if cell = strings.Trim(cell, "()[]"); cell == "m" { // metres
+		return 0
+	}
+	return unitNamed([]byte(cell))
+}
+
 // find returns the index of the column that c asks for.
 func (l *layout) find(c Column, options Options) (int, *Error) {
 	found := matching(l.header, c.Name)

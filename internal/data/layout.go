@@ -19,6 +19,8 @@ type layout struct {
 	// header is nil if there is none. The data come after line skip.
 	header []string
 	skip   int
+	// units is the row below the header, if that names units.
+	units []string
 	// width is the most cells that a row may have.
 	width int
 	// valued lists the columns that mostly hold values.
@@ -105,6 +107,8 @@ func detect(head []byte, options Options, wanted []Column) (*layout, *Error) {
 	at := namedHeader(rows, wanted)
 	if at < 0 {
 		at = l.guessHeader(rows, wanted)
+	} else if i := slices.IndexFunc(rows[:at], func(r row) bool { return len(r.values) > 0 && len(r.cells) == len(rows[at].cells) }); i >= 0 {
+		l.warnings = append(l.warnings, fmt.Sprintf("left out what is above the header on line %d, though line %d looks like data", rows[at].line, rows[i].line))
 	}
 	if at >= 0 {
 		l.skip = rows[at].line
@@ -113,11 +117,24 @@ func detect(head []byte, options Options, wanted []Column) (*layout, *Error) {
 	if at >= 0 && len(rows[at].cells) >= min(body.usualWidth(), 2) {
 		l.header = rows[at].cells
 	}
+	if l.header != nil && len(body) > 0 && isUnits(body[0]) {
+		l.units, l.skip, body = body[0].cells, body[0].line, body[1:]
+	}
 	l.survey(body)
 	if len(l.valued) == 0 && failure != nil {
 		return nil, failure
+	} else if len(body) == 0 && len(head) < maxLine {
+		return nil, noRows()
 	}
 	return l, nil
+}
+
+func noRows() *Error {
+	return fault(0, "give it one row for each value", "the file has no rows of data")
+}
+
+func isUnits(r row) bool {
+	return len(r.values) == 0 && slices.ContainsFunc(r.cells, func(cell string) bool { return unitCell(cell) != 0 })
 }
 
 // chooseDelimiter takes the delimiter under which most cells are values.
@@ -149,13 +166,13 @@ func chooseDelimiter(head []byte, options Options, wanted []Column) (byte, *Erro
 // commaOrDecimal decides between two columns and one with decimal commas, for
 // rows such as 1,5.
 func commaOrDecimal(rows sample, options Options, wanted []Column) (byte, *Error) {
-	first := rows.firstValued()
+	first, named := rows.firstValued(), namedHeader(rows, wanted)
 	switch {
-	case first > 0 && len(rows[first-1].cells) > 1:
+	case first > 0 && len(rows[first-1].cells) > 1, named >= 0 && len(rows[named].cells) > 1:
 		return ',', nil
 	case slices.ContainsFunc(wanted, func(c Column) bool { return c.position() > 1 }):
 		return ',', nil
-	case namedHeader(rows[:first], wanted) >= 0, slices.ContainsFunc(wanted, func(c Column) bool { return c.Decimal == "," }):
+	case named >= 0, slices.ContainsFunc(wanted, func(c Column) bool { return c.Decimal == "," }):
 		return wholeLine, nil
 	case first > 0, slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) == 1 }):
 		return wholeLine, nil
@@ -198,7 +215,7 @@ func (l *layout) guessHeader(rows sample, wanted []Column) int {
 			return isFailedValue(cellAt(r.cells, max(c.position(), 1)-1))
 		})
 	}
-	for at >= 0 && spoilt(rows[at]) {
+	for at >= 0 && spoilt(rows[at]) || at > 0 && isUnits(rows[at]) && len(rows[at-1].cells) >= len(rows[at].cells) {
 		at--
 	}
 	byName := slices.ContainsFunc(wanted, func(c Column) bool { return c.position() == 0 && c.Name != "" })

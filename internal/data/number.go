@@ -39,7 +39,8 @@ func scanNumber(s []byte) (n number, rest []byte, ok bool) {
 	if isMark(group) {
 		n.shows = otherMark(group)
 	}
-	fraction := len(s) > 0 && isMark(s[0]) && s[0] != group
+	// A mark with no digit after it is more likely a stray delimiter, but for "5.".
+	fraction := len(s) > 0 && isMark(s[0]) && s[0] != group && (len(s) > 1 && isDigit(s[1]) || s[0] == '.' && groups == 0)
 	if fraction {
 		var more int
 		n.shows = s[0]

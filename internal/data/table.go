@@ -48,6 +48,8 @@ func (t *tableReader) readRows(s *splitter) *Error {
 		switch {
 		case s.start <= t.skip:
 			continue
+		case len(s.cells) == 1 && string(s.cells[0]) == "```": // pasted from a web page
+			continue
 		case len(s.cells) == 0:
 			t.pendingBlank.add(1, s.start)
 			continue
@@ -128,7 +130,7 @@ func (t *tableReader) finish() (*Table, *Error) {
 		t.firstBad.Remedy = "no row can be read, so check that this is the right column"
 		return nil, t.firstBad
 	} else if t.rows == 0 {
-		return nil, fault(0, "give it one row for each value", "the file has no rows of data")
+		return nil, noRows()
 	}
 	t.mentionSkipped()
 	for i, c := range t.columns {
@@ -200,9 +202,14 @@ func (t *tableReader) countFromOrigin() {
 		if c.timeline.kind != offsets || t.rows < 3 {
 			continue
 		}
-		if first, last := slices.Min(c.values), slices.Max(c.values); first > 100*(last-first) && last > first {
-			t.warn("%s is taken to count from 0, though it runs only from %.10g to %.10g: if these are a spreadsheet's dates, give %s",
-				c.label(), first, last, t.options.setting("unit", "d"))
+		if first, last := slices.Min(c.values), slices.Max(c.values); first > 10*(last-first) && last > first {
+			hint := ""
+			if c.declared == 0 && first > 20_000 && last < 70_000 { // days from 1900
+				hint = ": if these are a spreadsheet's dates, give " + t.options.setting("unit", "d")
+			} else if t.options.Flags {
+				continue // gaps do not depend on the origin
+			}
+			t.warn("%s is taken to count from 0, though it runs only from %.10g to %.10g%s", c.label(), first, last, hint)
 		}
 	}
 }

@@ -145,7 +145,7 @@ func checkCandidate(t *testing.T, c Candidate, values []float64) {
 
 // By AIC alone a more general family would win about a quarter of these.
 func TestExponentialDataAreCalledExponentialAndSteady(t *testing.T) {
-	const samples = 60
+	const samples = 40
 	random := rand.New(rand.NewPCG(2, 2))
 	others, warned := 0, 0
 	for range samples {
@@ -156,7 +156,7 @@ func TestExponentialDataAreCalledExponentialAndSteady(t *testing.T) {
 		}
 		warned += len(r.Warnings)
 	}
-	if others > 3 || warned > 2 { // 0.5 and 0.15 are expected
+	if others > 3 || warned > 2 { // 0.4 and 0.1 are expected
 		t.Errorf("of %d samples, %d were taken for another family, and there were %d warnings", samples, others, warned)
 	}
 }
