@@ -56,7 +56,7 @@ func newDiagram(n *Network, downward bool) *diagram {
 		d.length, d.breadth, d.pitch, d.spacing = boxHeight, boxWidth, boxHeight+56, boxWidth+20
 	}
 	if downward && slices.ContainsFunc(edges, func(e graph.Edge) bool { return e.From == e.To }) {
-		d.spacing += 76 // a loop and its label stand beside the box
+		d.spacing += 16 // a loop stands beside the box
 	}
 	corner := d.point(d.along(d.layout.Layers-1)+d.length/2+diagramMargin, d.layout.Breadth*d.spacing)
 	d.Width, d.Height = corner.X, corner.Y
@@ -165,7 +165,7 @@ func (d *diagram) loop(a Arrow, place graph.Place) placedArrow {
 		LabelAt: d.point(u+half+22, v-11),
 	}
 	if d.downward {
-		placed.LabelAt = d.point(u+half+11, v-20)
+		placed.LabelAt = d.point(u+half+11, v-16)
 	}
 	return placed
 }

@@ -15,7 +15,7 @@ const mostCharts = 8
 
 // resultFigures are the pictures of one result. s may be nil.
 func resultFigures(r *study.Result, s *model.Scenario) []Section {
-	sections := []Section{networkSection(s, utilizations(r), "busy")}
+	sections := []Section{targetSection(r), networkSection(s, utilizations(r), "busy")}
 	var charts []Chart
 	var detail study.Detail
 	if r.Detail != nil {
@@ -39,6 +39,25 @@ func resultFigures(r *study.Result, s *model.Scenario) []Section {
 		evidence = append(evidence, warmupChart(r))
 	}
 	return append(sections, chartSection("Estimates", evidence), chartSection("Distributions", charts))
+}
+
+// targetSection puts first the rows that decide the answer, each with its method.
+func targetSection(r *study.Result) Section {
+	const mostRows = 24
+	rows := slices.DeleteFunc(slices.Clone(r.Metrics), func(row study.Row) bool { return interest(row) == 0 })
+	if len(rows) == 0 || len(rows) == len(r.Metrics) || len(rows) > mostRows {
+		return Section{}
+	}
+	table := &Table{Columns: metricColumns(rows)}
+	last := len(table.Columns) - 1
+	table.Columns[last].Name = "method"
+	for _, row := range rows {
+		cells := metricCells(row, r.TimeUnit, new(footnotes))
+		cells[0].Tail, cells[last].Text = "", row.Method
+		table.Rows = append(table.Rows, cells)
+	}
+	table.dropEmptyColumns()
+	return Section{Heading: "At a glance", Table: table}
 }
 
 // chartSection shows the first few charts.
@@ -136,7 +155,7 @@ func tailChart(t study.Tail, timeUnit string) Chart {
 	}
 	chart := Chart{
 		Title:   "Tail of " + name,
-		Caption: "The chance of exceeding x, on a log scale: p99 is where the curve crosses 0.01.",
+		Caption: "The chance of exceeding x. The curve crosses 0.01 at p99.",
 		X:       Axis{Label: axisLabel("x", unitOf(model.Selector{Metric: q.Metric}, timeUnit)), Zero: true},
 		Y:       Axis{Label: "P(" + string(q.Metric) + " > x)", Log: true},
 	}

@@ -28,6 +28,7 @@ func writeHTML(w io.Writer, docs []Document, _ Style) error {
 		"sections": pageSections,
 		"recipe":   recipeOf,
 		"diagrams": diagrams,
+		"half":     takesHalfAPage,
 		// The canvas escapes the labels that it draws.
 		"chart": func(c Chart) (template.HTML, error) { svg, err := c.svg(); return template.HTML(svg), err },
 		"scale": func(share *float64, full float64) float64 { return math.Round(full * min(max(*share, 0), 1)) },
@@ -69,6 +70,16 @@ func (d Document) Charts() []Chart {
 		}
 	}
 	return nil
+}
+
+// takesHalfAPage reports whether a section may stand beside another: it is one
+// chart, or one small drawing.
+func takesHalfAPage(s Section) bool {
+	const fewBoxes = 3
+	if s.Table != nil || s.Code != "" {
+		return false
+	}
+	return len(s.Charts) == 1 || s.Network != nil && !s.Network.Ranking && len(s.Network.Boxes) <= fewBoxes
 }
 
 func recipeOf(d Document) []Listing {

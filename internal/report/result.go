@@ -106,7 +106,7 @@ func theoryCell(row study.Row) Cell {
 	switch {
 	case row.Infinite:
 		return Cell{Text: "∞"}
-	case row.Exact != nil && row.ErrorBound > 1e-6**row.Exact:
+	case row.Exact != nil && row.ErrorBound > max(1e-5**row.Exact, 1e-9):
 		return interval(*row.Exact, new(*row.Exact-row.ErrorBound), new(*row.Exact+row.ErrorBound), "")
 	case row.Exact != nil:
 		return Cell{Text: Number(*row.Exact, 6)}
@@ -211,7 +211,7 @@ func closing(r *study.Result) Cell {
 	case r.Unanswered != "" || r.Verdict == study.Inconclusive:
 		return Cell{"NO ANSWER:", cmp.Or(r.Unanswered, "a target is inconclusive"), Unsure}
 	case r.Verdict == study.Pass && unsure > 0:
-		return Cell{"PASS:", fmt.Sprintf("%s passed and none failed; %d on other metrics than the targets inconclusive", Count(passed, "check"), unsure), Good}
+		return Cell{"PASS:", fmt.Sprintf("%s passed, none failed, %d inconclusive (none on a target)", Count(passed, "check"), unsure), Good}
 	case r.Verdict == study.Pass:
 		return Cell{"PASS:", Count(passed, "check") + " passed and none failed", Good}
 	case r.Completions != nil:
