@@ -107,7 +107,7 @@ func checkStable(node *network.Node, flow *traffic.Node) error {
 }
 
 func checkNode(n *network.Network, flows *traffic.Flows, i int) error {
-	node, flow := &n.Nodes[i], &flows.Nodes[i]
+	node := &n.Nodes[i]
 	allowed := theory.AnyServers | theory.Speed | theory.ClassService | theory.BlindOrder | theory.Sharing | theory.Resume
 	if skips(n, flows, i) {
 		allowed |= theory.Capacity
@@ -126,9 +126,6 @@ func checkNode(n *network.Network, flows *traffic.Flows, i int) error {
 	}
 	if n.MayBlock(i) {
 		return fmt.Errorf("%s can be blocked", node.Name)
-	}
-	if node.Initial > 0 && flow.Closed[0] {
-		return fmt.Errorf("the initial jobs at %s join a closed population", node.Name)
 	}
 	if insensitive(node) {
 		return nil

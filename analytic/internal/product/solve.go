@@ -97,11 +97,11 @@ func (s *solution) placeStations() {
 			demand: make([]float64, len(s.chains)), mean: make([]float64, len(s.chains)),
 		}
 		for class, v := range node.Visits {
-			if v.Reached {
+			if v.Reached && !s.flows.Nodes[i].Closed[class] {
 				st.arrivals[class] = s.flows.Nodes[i].Offered[class].High
 				st.open += st.arrivals[class] * v.Service.Mean()
-				s.instant = s.instant || theory.MayBeZero(v.Service)
 			}
+			s.instant = s.instant || v.Reached && theory.MayBeZero(v.Service)
 		}
 		s.stations[i] = st
 	}

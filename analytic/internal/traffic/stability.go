@@ -223,7 +223,7 @@ func (e *equations) publish(fair []bool) {
 		flow.Offered[s.class], flow.Served[s.class] = flow.Offered[s.class].plus(offered), flow.Served[s.class].plus(served)
 	}
 	for i := range e.Nodes {
-		if e.flows.Nodes[i].Retries {
+		if flow := &e.flows.Nodes[i]; flow.Retries && Of(flow.Offered, network.None).High > 0 {
 			e.publishOrbit(e.Nodes[i].Overflow)
 		}
 	}
