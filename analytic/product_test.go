@@ -126,7 +126,7 @@ func TestProductFormDeclines(t *testing.T) {
 	erlang := `service={ dist = "erlang", k = 2, mean = 0.3 }`
 	shared := slices.Concat(extras("b"), at("b", erlang, `service=[exp(1), exp(2)]`, `discipline="sjf"`, `discipline="srpt"`,
 		`discipline="lcfs"; preempt="repeat"`, `discipline="lcfs"; preempt="resume"; `+erlang, `discipline="rr"; quantum=0.1; `+erlang,
-		`capacity=3; on_full="block"`, `jockey=["a"]`, `servers="inf"; service={ dist = "mmpp", rates = [1, 3], generator = [[-1, 1], [1, -1]] }`),
+		`capacity=3; on_full="block"`, `jockey=["a"]`, `servers="inf"; service={ dist = "trace", values = [1, 2] }`),
 		[]string{"run.horizon=5", `class.job.priority=exp(1); node.b.discipline="priority"`})
 	second := `source.other={ class = "other", arrival = exp(0.1), to = "b" }; `
 	declines(t, jackson, one, "a:in_system", append(shared, "node.b.capacity=4", "source.in.arrival=3", "source.in.batch=2",
