@@ -76,7 +76,7 @@ func prepare(s *model.Scenario, extra []string, options Options) (*measurement, 
 	}
 	m := &measurement{
 		compiled: c, scenario: s, run: s.Run.WithDefaults(), options: options, executor: options.Executor, extra: extra,
-		theory: make([]analytic.Answer, len(c.selectors)), loads: loads, sections: mostSections, warnings: s.Warnings(),
+		theory: analytic.Moments(s, c.selectors), loads: loads, sections: mostSections, warnings: s.Warnings(),
 	}
 	if m.executor == nil {
 		m.executor = Local(options.Workers)
