@@ -16,8 +16,8 @@ const (
 	// A pilot that has not settled in longPilot events is not just short of budget.
 	longPilot = 1e7
 	// A curve has settled if it is level after mostCut of its length, and its
-	// memory is at most mostMemory of that length.
-	mostCut, mostMemory = 1.0 / 4, 1.0 / 12
+	// memory is short beside that length.
+	mostCut = 1.0 / 4
 )
 
 // pilot is what the pilot found.
@@ -82,6 +82,14 @@ func (m *measurement) runPilot(ctx context.Context) error {
 // examine judges a stage of the pilot, and says how much longer the next should be.
 func (m *measurement) examine(plan sim.Plan) (growth float64) {
 	ripple := m.scales.cycle / (plan.Duration / float64(plan.Slices))
+	// A pilot that has missed the rare long excursions shows too short a memory, so the
+	// limit is strict. It is less so where many nodes must all meet it, and where the
+	// loads foretell the memory.
+	mostMemory := 1.0 / 32
+	if len(m.pool.curves) > 8 {
+		mostMemory = 1.0 / 16
+	}
+	mostMemory = max(mostMemory, 1.5*m.scales.relaxation/plan.Duration)
 	var slowest int
 	var worst stats.Settling
 	excess, settling := -1.0, 0.0

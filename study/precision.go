@@ -12,6 +12,11 @@ import (
 // patience is the share of the budget spent on a target that looks hopeless.
 const patience = 0.02
 
+// A high quantile rests on a few long excursions, and its interval is narrowest when
+// they are missing. So a run goes on until the probability beyond it is known to
+// within mostTailError, whatever the precision.
+const mostTailError = 0.2
+
 // targets lists the rows that precision and the verdict hang on.
 func (m *measurement) targets() []int {
 	if len(m.asked) > 0 {
@@ -98,6 +103,9 @@ func (m *measurement) need(row int, e stats.Estimate, goal float64) float64 {
 	if m.selectors[row].Statistic == model.Quantile && (e.Tied || isCount(m.selectors[row].Metric) || goal == 0) && need > 1 {
 		// Between atoms an interval narrows by jumps.
 		return min(need, max(math.Pow(e.TailError/m.run.Precision, 2), 2), 4)
+	}
+	if !e.Tied && e.TailError > mostTailError {
+		need = max(need, m.within(math.Pow(e.TailError/mostTailError, 2)))
 	}
 	if total := m.pool.samples[row].Total; total.Hits > 0 && total.Hits < total.Count/1000 && m.hopeless(need/4) {
 		return m.patientNeed()

@@ -17,6 +17,8 @@ type scales struct {
 	gap float64
 	// start is the last step of any schedule that does not repeat.
 	start float64
+	// relaxation is the longest memory that a node's load implies.
+	relaxation float64
 	// These are the least length of a pilot, of a warm-up, of a replication, and
 	// of all replications together.
 	pilot, settling, duration, exposure float64
@@ -42,7 +44,7 @@ func timeScales(n *network.Network, loads []analytic.Load) scales {
 			s.start = max(s.start, of.At[len(of.At)-1])
 		}
 	}
-	closed := false
+	closed, smoothest := false, 1.0
 	for _, source := range n.Sources {
 		schedule(source.Rate)
 		switch {
@@ -52,7 +54,7 @@ func timeScales(n *network.Network, loads []analytic.Load) scales {
 			rate += longRunMean(source.Rate)
 		default:
 			gap := typical(source.Arrival)
-			rate += 1 / gap
+			rate, smoothest = rate+1/gap, min(smoothest, variability(source.Arrival))
 			s.cycle = max(s.cycle, clockwork(source.Arrival))
 			if _, poisson := source.Arrival.(dist.Exponential); !poisson || source.Batch != nil {
 				watch(source.Arrival, gap)
@@ -89,6 +91,9 @@ func timeScales(n *network.Network, loads []analytic.Load) scales {
 		interval := s.gap
 		if v := loads[i].Visits; v != nil && *v > 0 {
 			interval = 1 / *v
+		}
+		if !closed {
+			s.relaxation = max(s.relaxation, relaxation(node, loads[i], smoothest))
 		}
 		for _, d := range services(node) {
 			// A node that matters to the network's response must be seen, however seldom it is visited.
@@ -128,8 +133,41 @@ func timeScales(n *network.Network, loads []analytic.Load) scales {
 		turns = max(turns, turnsOf(source.To))
 	}
 	s.cycle *= float64(turns)
-	s.pilot, s.settling = max(128*s.gap, 8*slowest, 64*s.cycle), 4*slowest
+	s.pilot, s.settling = max(128*s.gap, 16*max(slowest, s.relaxation), 64*s.cycle), 4*max(slowest, s.relaxation)
 	return s
+}
+
+// relaxation is how long a node remembers its state, by the Brownian model of a queue
+// in heavy traffic: the variance of the net input in a unit of time, over its drift
+// squared. Finite room shortens that. It is 0 for a node that the model does not fit.
+// arrivals is their squared coefficient of variation.
+func relaxation(node *network.Node, load analytic.Load, arrivals float64) float64 {
+	if load.Offered == nil || load.Visits == nil || load.AtMost || *load.Offered <= 0 || node.Servers == model.Infinite ||
+		node.Speed != nil || node.Batch != nil || node.Shifts != nil || node.Balks() || node.Impatient() {
+		return 0
+	}
+	service := math.Inf(1)
+	for _, d := range services(node) {
+		service = min(service, variability(d))
+	}
+	visits := *load.Visits
+	variance, drift := (arrivals+service)*visits, visits / *load.Offered - visits
+	rate := drift * drift / variance
+	if node.Capacity > 0 {
+		rate += math.Pi * math.Pi * variance / (2 * float64(node.Capacity) * float64(node.Capacity))
+	}
+	if rate > 0 {
+		return 1 / rate
+	}
+	return 0
+}
+
+// variability is the squared coefficient of variation, or 1 if it has none.
+func variability(d dist.Distribution) float64 {
+	if second := moment(d, 2); isSize(second) {
+		return max(second-1, 0)
+	}
+	return 1
 }
 
 func services(node *network.Node) []dist.Distribution {
