@@ -45,11 +45,10 @@ func (l *level) charge(passes float64) {
 
 // inflow is the flow into state i from the others.
 func (l *level) inflow(i int, x []float64) float64 {
-	from, rate := l.back.Row(i)
-	rate = rate[:len(from)]
-	sum := 0.0
-	for k, j := range from {
-		sum += rate[k] * x[j]
+	b, sum := l.back, 0.0
+	from, rate := b.To[:b.Start[i+1]], b.Rate[:b.Start[i+1]]
+	for k := int(b.Start[i]); k < len(from); k++ {
+		sum += rate[k] * x[from[k]]
 	}
 	return sum
 }
@@ -192,6 +191,7 @@ func (l *level) dot(a, b []float64) float64 {
 
 // iterate improves x until a whole round, with new lumpings and several cycles,
 // moves less than tolerance of its mass and leaves the flows as well balanced.
+// A little more may move if the round has gained three digits, since it leaves far less.
 func iterate(budget *Budget, c *Chain, x, source []float64, closed bool, tolerance float64) error {
 	const rounds, cycles, patience = 60, 10, 6
 	var work float64
@@ -222,7 +222,7 @@ func iterate(budget *Budget, c *Chain, x, source []float64, closed bool, toleran
 		}
 		work = 0
 		moved := max(floats.Distance(x, before, 1)/floats.Sum(x), imbalance)
-		if moved <= tolerance {
+		if moved <= tolerance || round > 0 && moved <= 100*tolerance && moved <= best/1000 {
 			return nil
 		}
 		if moved < best/2 {

@@ -43,7 +43,9 @@ func (sys *system) plan(states int, margin float64) (limits, error) {
 	likely, all := sys.estimate()
 	l := limits{states: states, memory: bytesPerState * max(states, DefaultStates), first: 200, expected: likely, bounded: !math.IsInf(all, 1)}
 	switch {
-	case sys.mayDeadlock && all <= margin*float64(states):
+	case sys.mayDeadlock && all <= margin*float64(states),
+		// If most states matter, solving for fewer first is wasted.
+		all <= 1.05*float64(states) && likely >= all/2:
 		l.first = states
 	case sys.mayDeadlock || all <= whole:
 		l.first = whole

@@ -120,10 +120,10 @@ func (w *walker) pass(r route, to int, j job, fresh bool) {
 	default:
 		w.note(none, j, completed)
 		if j.tagged && w.tag.node == none {
-			w.s.fate = gone
 			if w.tag.covers(j) {
-				w.s.fate = served
+				w.s.decide(served)
 			}
+			w.s.decide(gone)
 		}
 	}
 }
@@ -164,8 +164,8 @@ func (w *walker) lose(j job, how counter, fresh bool) {
 	if !fresh {
 		w.note(none, j, cutShort)
 	}
-	if j.tagged && w.s.fate == followed {
-		w.s.fate = gone
+	if j.tagged {
+		w.s.decide(gone)
 	}
 }
 
@@ -192,8 +192,8 @@ func (w *walker) jockey() bool {
 		j := q.take(len(q.line) - 1)
 		q.present--
 		w.note(at, j, cutShort)
-		if j.tagged && w.tag.node == at && w.s.fate == followed {
-			w.s.fate = gone
+		if j.tagged && w.tag.node == at {
+			w.s.decide(gone)
 		}
 		w.staff(at)
 		w.note(to, j, arrived)

@@ -168,7 +168,7 @@ func (w *walker) begin(at int, v *server, j job) {
 		v.phase = w.draw(clock.Start)
 	}
 	if j.tagged && w.tag.untilStart {
-		w.s.fate = served
+		w.s.decide(served)
 	}
 }
 
@@ -260,7 +260,7 @@ func (w *walker) release(at, i int) {
 		w.note(at, v.job, completed)
 	}
 	if v.job.tagged && w.tag.node == at {
-		w.s.fate = served
+		w.s.decide(served)
 	}
 	*v = server{down: v.down, phase: v.phase, wear: v.wear, seat: v.seat, count: 1}
 	if !st.stateful {

@@ -25,6 +25,9 @@ func (s *solution) steady(w *walker) error {
 	leak, err := sp.refine(neglected, func() ([]float64, error) {
 		// While much is left out, a rough solution shows where.
 		const rough = 1e-4
+		if sp.size() == len(sp.keys) {
+			return solve(ctmc.Tight)
+		}
 		urge, err := solve(rough)
 		if err == nil && !exact && floats.Sum(urge) < 100*neglected {
 			return solve(ctmc.Tight)

@@ -100,6 +100,9 @@ func TestNetworks(t *testing.T) {
 		// No server idles while a job waits, as in M/M/2.
 		{"jockeying", `[source.in]; arrival=M(1.5); to=["a","b"]; dispatch="shortest"
 			[node.a]; service=M(1); jockey=["b"]; [node.b]; service=M(1); jockey=["a"]`, values{"in_system": 24.0 / 7, "response": 16.0 / 7}},
+		// The masses of (a, b) = 00, 01 and 11 are as 4, 1 and 2. Of those who find 11, half are served at a.
+		{"jockeying at once", `[source.in]; arrival=M(1); to="a"; [node.a]; service=M(1); capacity=2; jockey=["b"]; [node.b]; service=M(1); capacity=1`,
+			values{"a:P(wait>0)": 1.0 / 6}},
 		// Nelson and Tantawi.
 		{"fork and join", `[source.in]; arrival=M(0.5); to=["a","b"]; dispatch="fork"
 			[node.a]; service=M(1); to="j"; [node.b]; service=M(1); to="j"; [node.j]; join=true`,

@@ -34,6 +34,13 @@ func (w *walker) mayTag(at int, j job) job {
 	return j
 }
 
+// decide seals the fate of the tagged job, which the rest of the instant cannot change.
+func (s *state) decide(f fate) {
+	if s.fate == followed {
+		s.fate = f
+	}
+}
+
 // trim forgets what cannot affect the tagged job.
 func (t *tagging) trim(s *state) {
 	if !t.alone || s.fate != followed {
