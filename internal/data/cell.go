@@ -71,6 +71,8 @@ func isSummary(cells [][]byte) bool {
 	for _, cell := range cells {
 		if len(cell) == 0 {
 			continue
+		} else if !isLetter(cell[0]) {
+			break
 		}
 		var room [12]byte
 		switch string(lower(room[:], bytes.TrimRight(cell, ": "))) {

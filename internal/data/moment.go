@@ -60,7 +60,7 @@ type moment struct {
 
 // parseMoment reads the spellings of RFC 3339, spreadsheets, mail and web servers.
 func parseMoment(s []byte) (m moment, ok bool) {
-	var date dateParts
+	date, s := scanISODate(s)
 	for ok = true; len(s) > 0 && ok; {
 		switch b := s[0]; {
 		case isDigit(b):
@@ -100,6 +100,19 @@ type dateParts struct {
 	count     int
 	month     int64
 	separator byte
+}
+
+// scanISODate is a short cut for the commonest start, 2024-03-01T.
+func scanISODate(s []byte) (date dateParts, rest []byte) {
+	if len(s) > 11 && s[4] == '-' && s[7] == '-' && (s[10] == 'T' || s[10] == ' ') && isDigit(s[11]) {
+		year, a, _ := integer(s[:4])
+		month, b, _ := integer(s[5:7])
+		day, c, _ := integer(s[8:10])
+		if a+b+c == 8 {
+			return dateParts{values: [3]int64{year, month, day}, digits: [3]int{a, b, c}, count: 3}, s[11:]
+		}
+	}
+	return date, s
 }
 
 func (m *moment) scanDigits(s []byte, date *dateParts) (rest []byte, ok bool) {

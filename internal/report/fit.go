@@ -23,7 +23,7 @@ func Fit(r *fit.Result, source string) Document {
 	d := Document{
 		Title:    r.File + ", column " + r.Column,
 		Facts:    []string{Count(r.Count, noun)},
-		Sections: []Section{{Table: momentTable(r)}, rankingSection(r), {Text: "The best fit, for a scenario:", Code: best.TOML}},
+		Sections: []Section{{Heading: "The data", Table: momentTable(r)}, rankingSection(r), {Heading: "Lines to paste", Text: "The best fit, for a scenario:", Code: best.TOML}},
 		Closing:  Cell{Text: "Best fit: " + best.Dist, Tone: Good},
 		Warnings: r.Warnings,
 		Data:     r,
@@ -82,8 +82,9 @@ func rankingSection(r *fit.Result) Section {
 		lowest = min(lowest, *c.AIC)
 	}
 	s := Section{
-		Table: &Table{Columns: []Column{{Name: "dist"}, {"ΔAIC", true}, {"KS", true}, {Name: "parameters"}}},
-		Notes: []Note{{Text: "ΔAIC is the excess over the lowest AIC. KS is the greatest error in a cumulative probability."}},
+		Heading: "Candidates",
+		Table:   &Table{Columns: []Column{{Name: "dist"}, {"ΔAIC", true}, {"KS", true}, {Name: "parameters"}}},
+		Notes:   []Note{{Text: "ΔAIC is the excess over the lowest AIC. KS is the greatest error in a cumulative probability."}},
 	}
 	for _, c := range r.Candidates {
 		s.Table.Rows = append(s.Table.Rows, []Cell{{Text: c.Dist}, {Text: strconv.FormatFloat(*c.AIC-lowest, 'f', 1, 64)},

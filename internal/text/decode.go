@@ -4,6 +4,7 @@ package text
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"io"
 	"unicode/utf8"
@@ -130,9 +131,18 @@ func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err
 
 // plainPrefix is the number of leading bytes that need no change.
 func plainPrefix(src []byte) int {
-	for i, b := range src {
+	const ones = 0x0101010101010101
+	n := 0
+	for ; n+8 <= len(src); n += 8 {
+		// Subtracting one sets the top bit of a byte that is 0.
+		word := binary.LittleEndian.Uint64(src[n:])
+		if (word|(word-ones)|((word^'\r'*ones)-ones))&(0x80*ones) != 0 {
+			break
+		}
+	}
+	for i, b := range src[n:] {
 		if b-1 >= utf8.RuneSelf-1 || b == '\r' {
-			return i
+			return n + i
 		}
 	}
 	return len(src)
