@@ -65,7 +65,7 @@ func (f field) findData(visit func(field)) {
 		switch {
 		case len(item.Items) == 0:
 		case f.is(tree.List):
-			field{f.reader, item, f.path.Item(i)}.findData(visit)
+			f.item(i).findData(visit)
 		default:
 			f.get(f.value.Keys[i]).findData(visit)
 		}
@@ -147,7 +147,7 @@ func (f field) data(key string, m measure, params dist.Params) (ok bool) {
 	}
 	list, ok := values.numbers(m)
 	if f.get("timestamps").flag() && !slices.IsSorted(list) {
-		f.origin.warn(values.path, "the timestamps were out of order and have been sorted", "")
+		f.origin.warn(values.path(), "the timestamps were out of order and have been sorted", "")
 	}
 	params[key] = dist.Param{List: list}
 	return ok

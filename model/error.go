@@ -93,14 +93,16 @@ type faults struct {
 }
 
 func (f *faults) add(at tree.Path, cause, remedy string) {
-	for i := len(at); i > 0 && len(f.spoilt) > 0; i-- {
-		if f.spoilt[at[:i].String()] {
+	for i := len(at); i > 0; i-- {
+		if f.isSpoilt(at[:i]) {
 			return
 		}
 	}
 	f.spoil(at)
 	f.list = append(f.list, f.origin.locate(at, cause, remedy))
 }
+
+func (f *faults) isSpoilt(at tree.Path) bool { return len(f.spoilt) > 0 && f.spoilt[at.String()] }
 
 func (f *faults) spoil(at tree.Path) {
 	if f.spoilt == nil {
@@ -113,7 +115,7 @@ func (f *faults) spoil(at tree.Path) {
 // note adds a fault about a whole table, whose keys may have faults of their own.
 func (f *faults) note(at tree.Path, cause, remedy string) {
 	f.tangled = true
-	if !f.spoilt[at.String()] {
+	if !f.isSpoilt(at) {
 		f.list = append(f.list, f.origin.locate(at, cause, remedy))
 	}
 }

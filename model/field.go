@@ -17,7 +17,17 @@ type field struct {
 	*reader
 	// value is nil if the key is absent.
 	value *tree.Value
-	path  tree.Path
+	// at leads to the value, or to the table that lacks the key absent. Most keys
+	// are absent, and their paths are seldom needed.
+	at     tree.Path
+	absent string
+}
+
+func (f field) path() tree.Path {
+	if f.absent != "" {
+		return f.at.To(f.absent)
+	}
+	return f.at
 }
 
 func (f field) given() bool { return f.value != nil }
@@ -29,9 +39,18 @@ func (f field) says(word string) bool {
 	return f.is(tree.String) && strings.EqualFold(strings.TrimSpace(f.value.Text), word)
 }
 
-func (f field) get(key string) field { return field{f.reader, f.value.Get(key), f.path.To(key)} }
+func (f field) get(key string) field {
+	if value := f.value.Get(key); value != nil {
+		return field{reader: f.reader, value: value, at: f.path().To(key)}
+	}
+	return field{reader: f.reader, at: f.path(), absent: key}
+}
 
-func (f field) fault(cause, remedy string) { f.add(f.path, cause, remedy) }
+func (f field) item(i int) field {
+	return field{reader: f.reader, value: f.value.Items[i], at: f.path().Item(i)}
+}
+
+func (f field) fault(cause, remedy string) { f.add(f.path(), cause, remedy) }
 
 func (f field) wrongKind(wanted, example string) {
 	f.fault(fmt.Sprintf("expected %s, found %v", wanted, f.value.Kind), "write it as in "+example)
@@ -69,14 +88,14 @@ func (f field) unknownKey(name string, known []string) {
 		}
 	}
 	remedy := "the keys here are " + oneOf(known)
-	if home := homeOf(name); home != "" && len(f.path) <= 2 && !strings.HasPrefix(strings.ToLower(near), name) {
+	if home := homeOf(name); home != "" && len(f.path()) <= 2 && !strings.HasPrefix(strings.ToLower(near), name) {
 		near, remedy = "", "it belongs "+home
 	} else if near != "" {
 		remedy = "did you mean " + text.Quote(near) + "?"
 	}
 	f.get(name).fault("unknown key", remedy)
 	if near != "" && !f.get(near).given() {
-		f.spoil(f.path.To(near))
+		f.spoil(f.path().To(near))
 	}
 }
 
@@ -108,7 +127,7 @@ func (f field) named(keys []key, read func(name string, entry field)) {
 	if !f.given() {
 		return
 	}
-	example := "[" + f.path.String() + ".NAME]"
+	example := "[" + f.path().String() + ".NAME]"
 	if !f.is(tree.Table) {
 		f.wrongKind("tables by name", example+", in single brackets")
 		return
@@ -133,8 +152,8 @@ func each[T any](f field, read func(field) T) []T {
 		return []T{read(f)}
 	}
 	items := make([]T, len(f.value.Items))
-	for i, item := range f.value.Items {
-		items[i] = read(field{f.reader, item, f.path.Item(i)})
+	for i := range items {
+		items[i] = read(f.item(i))
 	}
 	return items
 }
@@ -214,7 +233,7 @@ func (f field) quantity(m measure) (q formula.Quantity, ok bool) {
 	case f.is(tree.Integer), f.is(tree.Float):
 		q.Value = f.value.Float
 	case f.is(tree.String):
-		if q, err = f.scope.Number(f.value.Text); err == nil {
+		if q, err = f.evaluate(f.value.Text); err == nil {
 			err = m.check(q, f.value.Text)
 		}
 	default:
@@ -225,7 +244,7 @@ func (f field) quantity(m measure) (q formula.Quantity, ok bool) {
 		err = notFinite(f.value.Text)
 	}
 	if err != nil {
-		f.addError(f.path, err)
+		f.addError(f.path(), err)
 	}
 	return q, err == nil
 }
@@ -238,7 +257,7 @@ func notFinite(source string) error {
 func (f field) number(m measure) (x float64, ok bool) {
 	q, ok := f.quantity(m)
 	if ok && math.IsInf(q.Value, 0) {
-		f.addError(f.path, notFinite(f.value.Text))
+		f.addError(f.path(), notFinite(f.value.Text))
 		ok = false
 	}
 	if !ok {
@@ -274,7 +293,7 @@ func (f field) numbers(m measure) (list []float64, ok bool) {
 		return x
 	})
 	if !ok {
-		f.spoil(f.path)
+		f.spoil(f.path())
 	}
 	return list, ok
 }
@@ -292,7 +311,7 @@ func (f field) matrix(m measure) (rows [][]float64, ok bool) {
 		return list
 	})
 	if !ok {
-		f.spoil(f.path)
+		f.spoil(f.path())
 	}
 	return rows, ok
 }

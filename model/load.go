@@ -143,7 +143,7 @@ func (o origin) read(settings []string) (*Scenario, error) {
 			return nil, oneFault(Fault{Cause: "one of the Loader's Families has no name or no Build", Remedy: "give it both"})
 		}
 	}
-	r := reader{faults: f, families: slices.Concat(o.loader.Families, dist.Families())}
+	r := reader{faults: f, evaluated: map[string]formula.Quantity{}, families: slices.Concat(o.loader.Families, dist.Families())}
 	s := r.scenario()
 	if s != nil {
 		o.nodes = s.check(f).nodes

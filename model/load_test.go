@@ -225,7 +225,7 @@ func TestTenThousandNodes(t *testing.T) {
 }
 
 func BenchmarkLoad(b *testing.B) {
-	for _, n := range []int{1, 1000, 10_000, 100_000} {
+	for _, n := range []int{1, 1000, 10_000} {
 		text := line(n)
 		b.Run(fmt.Sprint(n, " nodes"), func(b *testing.B) {
 			for b.Loop() {

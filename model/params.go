@@ -62,6 +62,18 @@ func (r *reader) readParams(table field) {
 	}
 }
 
+// evaluate remembers its results: a large network repeats a few expressions.
+func (r *reader) evaluate(source string) (formula.Quantity, error) {
+	if q, known := r.evaluated[source]; known {
+		return q, nil
+	}
+	q, err := r.scope.Number(source)
+	if err == nil {
+		r.evaluated[source] = q
+	}
+	return q, err
+}
+
 // scope is what the names in selectors and other expressions mean for s.
 func (s *Scenario) scope() formula.Scope {
 	scope := formula.Scope{TimeUnit: formula.Unit(s.TimeUnit)}

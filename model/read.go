@@ -2,7 +2,6 @@ package model
 
 import (
 	"cmp"
-	"math"
 	"strconv"
 	"strings"
 
@@ -16,8 +15,9 @@ import (
 // file can have; what Go values could get wrong too is for the checker.
 type reader struct {
 	*faults
-	scope    formula.Scope
-	families []dist.Family
+	scope     formula.Scope
+	evaluated map[string]formula.Quantity
+	families  []dist.Family
 	// columns holds the data of each distribution that names a file.
 	columns map[*tree.Value]dist.Param
 }
@@ -25,8 +25,8 @@ type reader struct {
 func (r *reader) scenario() *Scenario {
 	top := field{reader: r, value: r.origin.root}
 	s := &Scenario{origin: r.origin}
-	if version := top.get("version"); version.count(1, math.MaxInt32) > 1 {
-		version.fault("this release reads version 1 of the format", "upgrade Kendall")
+	if version := top.get("version"); version.given() && version.text() != "1" && version.text() != "1.0" {
+		version.fault("this release reads version 1 of the format", "write version = 1, or upgrade Kendall")
 		return nil
 	}
 	top.table(scenarioKeys(), "")
@@ -95,7 +95,7 @@ func (f field) chain() *Chain {
 		kind = f.get("kind").keyword("kind", chainKinds())
 	}
 	if kind == "" {
-		f.spoil(f.path.To("matrix"))
+		f.spoil(f.path().To("matrix"))
 	} else if kind == "continuous" {
 		c.Continuous, m = true, aRate
 	}

@@ -24,7 +24,7 @@ func (f field) distribution(m measure) dist.Distribution {
 	if d, ok := f.law(m); ok {
 		return d
 	}
-	f.spoilt[f.path.String()] = true
+	f.spoilt[f.path().String()] = true
 	return standIn()
 }
 
@@ -69,7 +69,7 @@ func (f field) isPoisson() bool {
 	return name.says("exponential") || name.says("exp") || name.says("poisson")
 }
 
-func (f field) isArrival() bool { return len(f.path) == 3 && f.path[2].Key == "arrival" }
+func (f field) isArrival() bool { return len(f.path()) == 3 && f.path()[2].Key == "arrival" }
 
 // family finds the family that the key dist names.
 func (f field) family() (dist.Family, bool) {
@@ -86,7 +86,7 @@ func (f field) family() (dist.Family, bool) {
 		name.need("name the distribution, as in " + distributionExample)
 		return dist.Family{}, false
 	}
-	if name.says("poisson") && f.path[2].Key != "arrival" {
+	if name.says("poisson") && f.path()[2].Key != "arrival" {
 		name.fault("poisson names a process of arrivals, and only an arrival can be one", `use "exponential" for a time, or "geometric" or "discrete" for a count`)
 		return dist.Family{}, false
 	}
@@ -151,7 +151,7 @@ func (f field) member(m measure) (dist.Distribution, bool) {
 	}
 	d, err := family.Build(params)
 	if err != nil {
-		f.addError(f.path, err)
+		f.addError(f.path(), err)
 	} else if d == nil {
 		f.fault("the family "+family.Names[0]+" built no distribution", "mend its Build function")
 	}

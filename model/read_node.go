@@ -59,7 +59,7 @@ func (f field) servers() (int, *Schedule) {
 		return Infinite, nil
 	}
 	servers := int(f.count(0, maxServers))
-	if f.given() && servers == 0 && !f.spoilt[f.path.String()] {
+	if f.given() && servers == 0 && !f.isSpoilt(f.path()) {
 		return 0, &Schedule{At: []float64{0}, Values: []float64{0}}
 	}
 	return servers, nil
@@ -72,8 +72,8 @@ func (f field) discipline() (Discipline, Rank) {
 	own, aliases := f.origin.loader.Disciplines, disciplineAliases()
 	word := f.keyword("discipline", slices.Concat(slices.Sorted(maps.Keys(own)), disciplines(), slices.Sorted(maps.Keys(aliases))))
 	if word == "" {
-		f.spoil(f.path[:2].To("preempt"))
-		f.spoil(f.path[:2].To("quantum"))
+		f.spoil(f.path()[:2].To("preempt"))
+		f.spoil(f.path()[:2].To("quantum"))
 	}
 	if rank, ok := own[word]; ok {
 		return "", rank
@@ -104,7 +104,7 @@ func (f field) route(usual Route) Route {
 			route.Dispatch = ""
 		}
 		if word == "" {
-			f.spoil(f.path.To("sample"))
+			f.spoil(f.path().To("sample"))
 		}
 	}
 	if sample := f.get("sample"); sample.given() {
@@ -181,11 +181,11 @@ func (f field) function() formula.Function {
 	}
 	function, err := f.scope.Function(f.value.Text)
 	if err != nil {
-		f.addError(f.path, err)
+		f.addError(f.path(), err)
 		return formula.Function{}
 	}
 	if _, hidden := f.origin.params["n"]; hidden && function.Varies {
-		f.origin.warn(f.path, "n here is the number of jobs, not the param n", "rename the param")
+		f.origin.warn(f.path(), "n here is the number of jobs, not the param n", "rename the param")
 	}
 	return function
 }

@@ -212,7 +212,7 @@ func (c *checker) source(source *Source) {
 		c.add(at.To("arrival"), "the source has both an Arrival and a Rate", "keep one of the two")
 	case open && source.Population > 0:
 		c.add(at.To("population"), "a source has arrivals or a population, not both", "keep one, or make two sources of different classes")
-	case !open && source.Population == 0 && !c.spoilt[at.To("population").String()]:
+	case !open && source.Population == 0 && !c.isSpoilt(at.To("population")):
 		c.add(at.To("arrival"), "missing", `add arrival = { dist = "exponential", rate = 1 }, or a population`)
 	case source.Rate != nil:
 		if c.schedule(at.To("arrival", "rate"), source.Rate) && slices.Max(source.Rate.Values) == 0 {

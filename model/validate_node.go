@@ -73,7 +73,7 @@ func (c *checker) node(n *Node) {
 	c.servers(n)
 	c.count(at.To("capacity"), n.Capacity, maxCapacity)
 	c.count(at.To("initial"), n.Initial, maxJobs)
-	if n.Capacity > 0 && n.Initial > n.Capacity && !c.spoilt[at.To("capacity").String()] {
+	if n.Capacity > 0 && n.Initial > n.Capacity && !c.isSpoilt(at.To("capacity")) {
 		c.add(at.To("initial"), fmt.Sprintf("%d jobs do not fit in a capacity of %d", n.Initial, n.Capacity), "lower initial or raise capacity")
 	}
 	c.keyword(at.To("discipline"), string(n.Discipline), disciplines())
@@ -243,7 +243,7 @@ func (c *checker) lookUp(at tree.Path, name string) *Node {
 
 func (c *checker) admission(n *Node) {
 	at := n.path()
-	limited := n.Capacity > 0 || c.spoilt[at.To("capacity").String()]
+	limited := n.Capacity > 0 || c.isSpoilt(at.To("capacity"))
 	if n.Block && !limited {
 		c.add(at.To("on_full"), "a node with no capacity is never full", "give it a capacity, or remove on_full")
 	}
@@ -326,7 +326,7 @@ func (c *checker) route(at tree.Path, r *Route) {
 		c.add(at.To("dispatch"), "the route has both Dispatch and Choose", "keep one of the two")
 	case chooses && r.Probabilities != nil:
 		c.add(at.To("dispatch"), "a table of probabilities leaves nothing to dispatch", `give to as a list, as in ["a", "b"], or remove dispatch`)
-	case chooses && len(r.Nodes) == 0 && !c.spoilt[at.To("to").String()]:
+	case chooses && len(r.Nodes) == 0 && !c.isSpoilt(at.To("to")):
 		c.add(at.To("dispatch"), "there are no nodes to choose among", `add a list, as in to = ["a", "b"]`)
 	case r.Sample != 0 && !compares:
 		c.add(at.To("sample"), "only shortest and least_work look at a sample", "set dispatch to one of them, or remove sample")

@@ -71,7 +71,7 @@ func (c *checker) metrics() {
 		} else {
 			c.selector(at.To("metric"), expect.Metric)
 		}
-		unread := slices.ContainsFunc([]string{"equals", "min", "max"}, func(key string) bool { return c.spoilt[at.To(key).String()] })
+		unread := slices.ContainsFunc([]string{"equals", "min", "max"}, func(key string) bool { return c.isSpoilt(at.To(key)) })
 		switch {
 		case unread:
 		case slices.ContainsFunc([]*float64{expect.Equals, expect.Min, expect.Max}, func(x *float64) bool {
