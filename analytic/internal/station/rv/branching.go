@@ -50,6 +50,7 @@ func Interrupted(x Var, rate float64, y Var) Var {
 		switch {
 		case work.continuous():
 			sh.listed, sh.atoms = true, work.atoms
+			sh.corner = work.corner.undisturbed(rate * (1 - pause.atoms.At(0)))
 		case work.listed && pause.continuous():
 			sh.listed = true
 			var once Atoms
@@ -59,7 +60,7 @@ func Interrupted(x Var, rate float64, y Var) Var {
 				sh.atoms = append(sh.atoms, dist.Atom{Value: atom.Value, Probability: p})
 				once = append(once, dist.Atom{Value: atom.Value, Probability: p * events})
 			}
-			sh.corner = pause.corner.shifted(once)
+			sh.corner = addParts(pause.corner.shifted(once), work.corner.undisturbed(rate*(1-pause.atoms.At(0))))
 		}
 		return sh
 	})
@@ -106,7 +107,7 @@ func BusyPeriod(rate float64, service Var) Var {
 		one := service.getShape()
 		sh := shape{step: one.step, cost: fixedPointCost * one.cost, listed: one.continuous()}
 		if sh.listed {
-			sh.atoms = one.atoms
+			sh.atoms, sh.corner = one.atoms, one.corner.undisturbed(rate)
 		}
 		sh.ripples = []ripple{{service.Mean, service.Variance}}
 		return sh
@@ -137,7 +138,7 @@ func fixedPoint(f func(complex128) complex128) complex128 {
 	before := complex(0, 0)
 	z := f(before)
 	gapBefore, gap := z, f(z)-z
-	for range 10000 {
+	for range 2000 {
 		size := cmplx.Abs(gap)
 		if !(size > 2e-16) {
 			return z + gap
@@ -148,11 +149,10 @@ func fixedPoint(f func(complex128) complex128) complex128 {
 			nextGap = f(next) - next
 		}
 		if !(cmplx.Abs(nextGap) < size) {
-			if size < 1e-13 {
-				return z + gap // the transform's own rounding
-			}
 			next = z + gap
-			nextGap = f(next) - next
+			if nextGap = f(next) - next; size < 1e-9 && cmplx.Abs(nextGap) >= size {
+				return next // only the transform's own rounding is left
+			}
 		}
 		before, gapBefore, z, gap = z, gap, next, nextGap
 	}

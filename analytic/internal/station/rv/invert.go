@@ -20,7 +20,7 @@ const (
 	damping = 25
 	// maxWork is the most that one table of a transform's values may cost, in
 	// complex exponentials, and maxTerms the most values in it.
-	maxWork  = 2e7
+	maxWork  = 8e6
 	maxTerms = 1 << 18
 )
 
@@ -93,6 +93,9 @@ func (f *series) tail(t float64) (float64, error) {
 	if f.corner != nil {
 		known += f.corner.tail(t)
 	}
+	if math.IsNaN(known) {
+		return 0, errInversion
+	}
 	_, octave := math.Frexp(t)
 	spacing := 2 * math.Pi / math.Ldexp(period, octave)
 	width := reach / t
@@ -110,13 +113,17 @@ func (f *series) tail(t float64) (float64, error) {
 			return 0, err
 		}
 		sum, change = next, next-sum
-		if math.Abs(change) <= 1e-13+1e-10*math.Abs(known+sum) {
+		tolerance := 1e-13 + 1e-10*math.Abs(known+sum)
+		if flat*width/spacing > limit/40 {
+			tolerance = fourierError / 20 // more digits are not worth the work
+		}
+		if math.Abs(change) <= tolerance {
 			return denoise(known + sum), nil
 		}
 		// Exactly at a corner the error is proportional to 1/width.
 		before := extrapolated
 		extrapolated = sum + change/(growth-1)
-		if width*t > 1000 && math.Abs(extrapolated-before) <= 1e-11 {
+		if width*t > 100 && math.Abs(extrapolated-before) <= max(1e-11, tolerance/10) {
 			return denoise(known + extrapolated), nil
 		}
 	}

@@ -33,10 +33,34 @@ type ripple struct{ mean, variance float64 }
 type part struct {
 	tail      func(x float64) float64
 	transform func(s complex128) complex128
+	// sharp reports that its density may jump somewhere other than at 0.
+	sharp bool
 }
 
-// quadratureCost is taken as the cost of a transform that has no closed form.
-const quadratureCost = 100
+// describe gives the cost of d's transform beyond that of its atoms, and whether
+// its density may jump other than at 0.
+func describe(d dist.Distribution) (cost float64, sharp bool) {
+	const quadrature = 300
+	switch d := d.(type) {
+	case dist.Exponential, dist.Erlang, dist.Gamma, dist.Hyperexponential, dist.Hypoexponential, dist.Coxian:
+		return 1, false
+	case dist.PhaseType:
+		return 10 + math.Pow(float64(len(d.Initial)), 3)/50, false
+	case dist.Lognormal, dist.Weibull:
+		return quadrature, false
+	case dist.Pareto:
+		return quadrature, true
+	case dist.Deterministic, dist.Discrete, dist.Empirical, dist.Geometric:
+		return 0, false
+	case dist.Mixture:
+		for _, one := range d.Of {
+			own, jumps := describe(one)
+			cost, sharp = cost+own, sharp || jumps
+		}
+		return cost, sharp
+	}
+	return 2, true
+}
 
 func (x Var) getShape() shape {
 	if x.shape == nil {
@@ -71,16 +95,13 @@ func shapeOf(d dist.Distribution, p Parts, transform func(complex128) complex128
 		sh.step = p.Atoms.Step()
 		return sh
 	}
-	switch d.(type) {
-	case dist.Lognormal, dist.Weibull, dist.Pareto:
-		sh.cost += quadratureCost
-	case dist.Mixture, dist.PhaseType:
-		sh.cost += quadratureCost / 5
-	}
+	cost, sharp := describe(d)
+	sh.cost += cost
 	if p.Rest != nil && transform != nil {
 		sh.corner = &part{
 			tail:      func(x float64) float64 { return p.Rest(max(x, 0)) },
 			transform: func(s complex128) complex128 { return transform(s) - p.Atoms.transform(s) },
+			sharp:     sharp,
 		}
 	}
 	return sh
@@ -126,6 +147,27 @@ func (p *part) shifted(by Atoms) *part {
 			return sum
 		},
 		transform: func(s complex128) complex128 { return p.transform(s) * by.transform(s) },
+		sharp:     p.sharp || !by.onlyZero(),
+	}
+}
+
+// undisturbed is the part that passes with no event of a Poisson process, if it
+// has jumps that are worth the quadrature.
+func (p *part) undisturbed(rate float64) *part {
+	if p == nil || !p.sharp || !(rate > 0) {
+		return nil
+	}
+	return &part{
+		tail: func(x float64) float64 {
+			x = max(x, 0)
+			lost, ok := Integral(func(u float64) float64 { return rate * expNeg(rate*u) * p.tail(x+u) }, Doubling(1e-3/rate, 40/rate), 1e-16)
+			if !ok {
+				return math.NaN()
+			}
+			return expNeg(rate*x) * (p.tail(x) - lost)
+		},
+		transform: func(s complex128) complex128 { return p.transform(s + re(rate)) },
+		sharp:     true,
 	}
 }
 
@@ -147,6 +189,7 @@ func addParts(parts ...*part) *part {
 			}
 			return sum
 		},
+		sharp: slices.ContainsFunc(parts, func(p *part) bool { return p.sharp }),
 	}
 }
 
@@ -206,6 +249,7 @@ func residualShape(x shape, mean float64) shape {
 		transform: func(s complex128) complex128 {
 			return (re(total)-atoms.transform(s))/(s*re(mean)) + re(rest)/(1+s*re(mean))
 		},
+		sharp: !atoms.onlyZero(),
 	}
 	return sh
 }
