@@ -23,7 +23,7 @@ type layout struct {
 	units []string
 	// width is the most cells that a row may have.
 	width int
-	// valued lists the columns that mostly hold values.
+	// valued lists the columns that hold any value.
 	valued []int
 	// decimal is the decimal mark that the sample shows, if it shows just one.
 	decimal  byte
@@ -233,18 +233,17 @@ func (l *layout) survey(body sample) {
 		// Extra cells after a comma may be halves of numbers. Elsewhere they only lack a heading.
 		l.width = max(l.width, body.usualWidth())
 	}
-	counts, marks := map[int]int{}, map[byte]bool{}
+	marks := map[byte]bool{}
 	for _, r := range body {
+		l.valued = append(l.valued, r.values...)
 		for _, i := range r.values {
-			if counts[i]++; counts[i] == len(body)/2+1 {
-				l.valued = append(l.valued, i)
-			}
 			if n, rest, ok := scanNumber([]byte(r.cells[i])); ok && len(rest) == 0 && n.shows != 0 {
 				marks[n.shows] = true
 			}
 		}
 	}
 	slices.Sort(l.valued)
+	l.valued = slices.Compact(l.valued)
 	for _, mark := range []byte{'.', ','} {
 		if marks[mark] && !marks[otherMark(mark)] {
 			l.decimal = mark
