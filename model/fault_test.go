@@ -242,6 +242,7 @@ func TestLimits(t *testing.T) {
 	}
 	judge(t, []faulty{
 		{strings.Repeat("#", 16<<20+1), "16 MiB"},
+		{"a = [" + strings.Repeat("1,", 2e6), "more than 2000000 keys and items"},
 		{"a = " + strings.Repeat("[", 1e6), "nest more than 32 deep"},
 		{"a = " + strings.Repeat("{a=", 1e6), "nest more than 32 deep"},
 		{strings.Repeat("a.", 1e6), "nest more than 32 deep"},

@@ -81,6 +81,10 @@ func (f field) table(keys []key, example string) bool {
 }
 
 func (f field) unknownKey(name string, known []string) {
+	if len(f.list) > maxFaults { // it will only be counted
+		f.get(name).fault("unknown key", "")
+		return
+	}
 	near := text.Nearest(name, known)
 	for _, word := range otherWords(strings.ToLower(name)) {
 		if slices.Contains(known, word) {

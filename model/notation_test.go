@@ -42,6 +42,7 @@ func TestNotation(t *testing.T) {
 		},
 	})
 	same(t, notation(t, "M/M/1", "0.1", "", "source.arrivals.arrival.rate=0.5").Sources[0].Arrival, arrival)
+	same(t, notation(t, "Geo/D/1", "0.1", "", "source.arrivals.arrival.rate=0.5").Sources[0].Arrival, dist.Geometric{P: 0.5, Step: 1})
 	timed := notation(t, "M/M/1", "30/h", "2/min")
 	same(t, []any{timed.TimeUnit, timed.Sources[0].Arrival}, []any{"min", arrival})
 }

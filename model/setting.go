@@ -236,7 +236,7 @@ func holdsDistribution(path tree.Path) bool {
 
 // rivals are the keys of a distribution that say the same as key in another way.
 func rivals(key string, itself bool) []string {
-	for _, group := range [][]string{{"mean", "rate", "value"}, {"means", "rates"}, {"scv", "sd"}, {"values", "file"}} {
+	for _, group := range [][]string{{"mean", "rate", "value", "p"}, {"means", "rates"}, {"scv", "sd"}, {"values", "file"}} {
 		if slices.Contains(group, key) {
 			if key == "values" {
 				group = append(group, "column")

@@ -15,6 +15,8 @@ import (
 const (
 	// MaxDepth is how deeply tables and lists may nest.
 	MaxDepth = 32
+	// maxValues bounds memory, which is many times the text's where values are short.
+	maxValues = 2_000_000
 	// MaxPath is the most bytes in the keys that lead to a value. The library
 	// copies them for every key below.
 	MaxPath = 2000
@@ -27,6 +29,7 @@ const (
 type scanner struct {
 	rest    string
 	line    int
+	values  int
 	path    Path
 	slips   []Slip
 	stopped bool
@@ -125,7 +128,9 @@ func (s *scanner) enter(step Step) {
 	for _, step := range s.path {
 		size += len(step.Key)
 	}
-	if len(s.path) > MaxDepth {
+	if s.values++; s.values > maxValues {
+		s.stop(fmt.Sprintf("there are more than %d keys and items of lists", maxValues), "move long lists of values to a data file")
+	} else if len(s.path) > MaxDepth {
 		s.stop(fmt.Sprintf("tables and lists nest more than %d deep", MaxDepth), "flatten them")
 	} else if size > MaxPath {
 		s.stop(fmt.Sprintf("the keys that lead here are longer than %d bytes", MaxPath), "shorten the names")
