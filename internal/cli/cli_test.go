@@ -32,15 +32,15 @@ func TestEveryTemplateVerifies(t *testing.T) {
 
 func TestEveryRunKeyIsAFlag(t *testing.T) {
 	var schema struct {
-		Properties struct {
+		Definitions struct {
 			Run struct{ Properties map[string]json.RawMessage }
 		}
 	}
-	if err := json.Unmarshal(model.Schema(), &schema); err != nil || len(schema.Properties.Run.Properties) == 0 {
+	if err := json.Unmarshal(model.Schema(), &schema); err != nil || len(schema.Definitions.Run.Properties) == 0 {
 		t.Fatalf("no [run] keys in the schema: %v", err)
 	}
 	flags := runCommand(&app{}).Flags()
-	for key := range schema.Properties.Run.Properties {
+	for key := range schema.Definitions.Run.Properties {
 		if key != "metrics" && flags.Lookup(flagOfKey(key)) == nil {
 			t.Errorf("run.%s has no flag", key)
 		}

@@ -14,7 +14,7 @@ func Compare(r *study.Comparison, a, b *model.Scenario) Document {
 	d := Document{Title: "Comparison", Warnings: r.Warnings, Data: r}
 	var timeUnit string
 	if r.A != nil && r.B != nil {
-		d.Title = "A: " + r.A.Scenario + ", against B: " + r.B.Scenario
+		d.Title = "A: " + variantName(r.A.Scenario, a, b) + ", against B: " + variantName(r.B.Scenario, b, a)
 		d.Facts, timeUnit = facts(r.A), r.A.TimeUnit
 	}
 	table := &Table{Columns: []Column{{Name: "metric"}, {"A", true}, {"B", true}, {"B − A", true}, {"exact", true}, {Name: "B is"}}}
@@ -45,6 +45,17 @@ func Compare(r *study.Comparison, a, b *model.Scenario) Document {
 		d.Cases = append(d.Cases, Case{"answer", Errored, d.Closing.String()})
 	}
 	return d
+}
+
+// variantName adds to the name of s the overrides that other lacks.
+func variantName(name string, s, other *model.Scenario) string {
+	_, own, _ := sourceOf(s)
+	_, shared, _ := sourceOf(other)
+	own = slices.DeleteFunc(own, func(setting string) bool { return slices.Contains(shared, setting) })
+	if len(own) == 0 {
+		return name
+	}
+	return name + " with " + sample(own)
 }
 
 func differenceCells(diff study.Difference, unit string) []Cell {

@@ -119,7 +119,7 @@ func (g grid) chart(t track) Chart {
 		}
 		chart.Series = append(chart.Series, series...)
 	}
-	chart.Y.Log = crowded(heights, 500)
+	chart.Y.Log = crowded(heights, 1000)
 	if len(g.curves) > 1 {
 		chart.Caption = "Solid: simulated, with its band. Dashed: exact. Dotted: an approximation."
 	}
@@ -242,7 +242,7 @@ func pointFigures(points []study.Point, s *model.Scenario, shown *study.Point, m
 	if variant, err := s.With(shown.Params.Settings()...); err == nil {
 		network := networkSection(variant, utilizations(&shown.Result), "busy")
 		network.Heading += " at " + shown.Params.String()
-		sections = append(sections, network)
+		sections = slices.Insert(sections, 1, network)
 	}
 	return sections
 }

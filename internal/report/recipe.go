@@ -11,31 +11,32 @@ import (
 
 // recipe is the command that studies s again, and the file that it reads. s may be nil.
 func recipe(s *model.Scenario, command ...string) []Listing {
-	file, settings, ok := sourceOf(s, "--set")
+	file, settings, ok := sourceOf(s)
 	if !ok {
 		return nil
 	}
-	return []Listing{commandListing(slices.Concat(command[:1], []string{file.Name}, settings, command[1:])), file}
+	return []Listing{commandListing(slices.Concat(command[:1], []string{file.Name}, repeated("--set", settings), command[1:])), file}
 }
 
 // comparisonRecipe is as recipe, for two scenarios.
 func comparisonRecipe(a, b *model.Scenario) []Listing {
-	fileA, settingsA, okA := sourceOf(a, "--set-a")
-	fileB, settingsB, okB := sourceOf(b, "--set-b")
+	fileA, settingsA, okA := sourceOf(a)
+	fileB, settingsB, okB := sourceOf(b)
 	if !okA || !okB {
 		return nil
 	}
+	settings := slices.Concat(repeated("--set-a", settingsA), repeated("--set-b", settingsB))
 	if fileA == fileB {
-		return []Listing{commandListing(slices.Concat([]string{"compare", fileA.Name}, settingsA, settingsB)), fileA}
+		return []Listing{commandListing(slices.Concat([]string{"compare", fileA.Name}, settings)), fileA}
 	}
 	if fileA.Name == fileB.Name {
 		fileA.Name, fileB.Name = "a/"+fileA.Name, "b/"+fileB.Name
 	}
-	return []Listing{commandListing(slices.Concat([]string{"compare", fileA.Name, fileB.Name}, settingsA, settingsB)), fileA, fileB}
+	return []Listing{commandListing(slices.Concat([]string{"compare", fileA.Name, fileB.Name}, settings)), fileA, fileB}
 }
 
-// sourceOf is the file that s was read from, and its overrides as uses of flag.
-func sourceOf(s *model.Scenario, flag string) (file Listing, settings []string, ok bool) {
+// sourceOf is the file that s was read from, and its overrides.
+func sourceOf(s *model.Scenario) (file Listing, settings []string, ok bool) {
 	if s == nil {
 		return Listing{}, nil, false
 	}
@@ -46,10 +47,16 @@ func sourceOf(s *model.Scenario, flag string) (file Listing, settings []string, 
 	if model.IsNotation(source.Name) {
 		source.Name = "scenario.toml"
 	}
-	for _, setting := range source.Settings {
-		settings = append(settings, flag, setting)
+	return Listing{source.Name, source.Text}, source.Settings, true
+}
+
+// repeated gives a flag once with each of values.
+func repeated(flag string, values []string) []string {
+	var args []string
+	for _, value := range values {
+		args = append(args, flag, value)
 	}
-	return Listing{source.Name, source.Text}, settings, true
+	return args
 }
 
 func commandListing(args []string) Listing {

@@ -14,11 +14,7 @@ func Size(r *study.SizeResult, s *model.Scenario) Document {
 	d.Data = r
 	d.Figures = func() []Section { return sizeFigures(r, s) }
 	d.Recipe = func() []Listing {
-		command := append([]string{"size"}, varyFlags([]string{r.Vary}, r.Points)...)
-		for _, requirement := range r.Require {
-			command = append(command, "--require", requirement)
-		}
-		return recipe(s, command...)
+		return recipe(s, slices.Concat([]string{"size"}, varyFlags([]string{r.Vary}, r.Points), repeated("--require", r.Require))...)
 	}
 	d.Warnings = r.Warnings
 	require := strings.Join(r.Require, " and ")

@@ -68,7 +68,12 @@ func pointsDocument(title string, vary []string, points []study.Point) Document 
 	if targets == nil {
 		targets = []track{{rows: make([]*study.Row, len(points))}}
 	}
-	for _, t := range targets {
+	for i, t := range targets {
+		judged := slices.ContainsFunc(t.rows, func(row *study.Row) bool { return row != nil && row.Checks != nil })
+		if i > 0 && !judged && t.repeats(targets[i-1]) {
+			d.Sections[len(d.Sections)-1].Title += ", and likewise " + t.selector
+			continue
+		}
 		d.Sections = append(d.Sections, trackSection(t, vary, points, &notes))
 	}
 	if slices.ContainsFunc(targets, func(t track) bool {
