@@ -17,11 +17,25 @@ type rule func(theory.Key) (finding, bool)
 // findings yields all that is known of a key: the solvers' laws, then what
 // follows from them.
 func (d *dispatcher) findings(key theory.Key) iter.Seq[finding] {
+	return func(yield func(finding) bool) {
+		for f := range d.means(key) {
+			if !yield(f) {
+				return
+			}
+		}
+		if f, ok := d.idleShare(d.plain(key)); ok {
+			yield(f)
+		}
+	}
+}
+
+// means is findings without those that never have a mean.
+func (d *dispatcher) means(key theory.Key) iter.Seq[finding] {
 	key = d.plain(key)
 	if key.Node == network.None {
 		return d.apply(key, d.oneStop, d.networkTotal, d.acrossClasses)
 	}
-	return d.apply(key, d.structural, d.conserved, d.little, d.acrossClasses, d.idleShare)
+	return d.apply(key, d.structural, d.conserved, d.little, d.acrossClasses)
 }
 
 // basic is findings without the rules that could lead back to themselves.
@@ -57,7 +71,7 @@ func meanOf(findings iter.Seq[finding]) (finding, bool) {
 	return finding{}, false
 }
 
-func (d *dispatcher) mean(key theory.Key) (finding, bool) { return meanOf(d.findings(key)) }
+func (d *dispatcher) mean(key theory.Key) (finding, bool) { return meanOf(d.means(key)) }
 
 // about is key with another metric.
 func about(key theory.Key, metric model.Metric) theory.Key {
@@ -196,7 +210,7 @@ func (d *dispatcher) mayStarve(i int) bool {
 // share of time that its server is idle.
 func (d *dispatcher) idleShare(key theory.Key) (finding, bool) {
 	const harmless = theory.AnyOrder | theory.ClassService | theory.CorrelatedService | theory.Capacity | theory.Balking | theory.Patience
-	if key.Metric != model.InSystem || key.Class != network.None || key.Timed ||
+	if key.Metric != model.InSystem || key.Node == network.None || key.Class != network.None || key.Timed ||
 		theory.Only(&d.Nodes[key.Node], harmless) != nil || d.MayBlock(key.Node) {
 		return finding{}, false
 	}

@@ -19,7 +19,17 @@ import (
 func Loads(s *model.Scenario) ([]Load, error) {
 	d := newDispatcher(context.Background(), s, Options{MaxStates: -1})
 	d.solvers = solvers()
-	flows := d.refined()
+	// Solving many lossy nodes one by one would cost more than their bounds are worth.
+	const mostSolved = 300
+	flows, lossy := d.flows, 0
+	for _, q := range d.queues {
+		if q.queue != nil && traffic.Loses(q.queue.Node) {
+			lossy++
+		}
+	}
+	if lossy <= mostSolved {
+		flows = d.refined()
+	}
 	loads := make([]Load, len(s.Nodes))
 	for i := range loads {
 		node, flow := &d.Nodes[i], &flows.Nodes[i]

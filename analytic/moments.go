@@ -220,7 +220,11 @@ func (t *tails) atNode(key theory.Key) tail {
 	case model.Wait:
 		return line.or(t.ahead(i))
 	case model.Response:
-		return line.or(t.ahead(i)).or(service.tail(0))
+		own := service.tail(0)
+		if node.Speed != nil || node.Preempt == model.Resample {
+			own = own.unproven()
+		}
+		return line.or(t.ahead(i)).or(own)
 	case model.InSystem, model.InQueue, model.Found:
 		if key.Metric == model.InQueue && node.NeverWaits() {
 			return tail{}

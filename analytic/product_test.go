@@ -142,6 +142,12 @@ func TestProductFormDeclines(t *testing.T) {
 	declines(t, repairman, one, "q:in_system", `node.think.service=3; node.q.service=1; node.q.discipline="ps"`)
 }
 
+// A job that overflows straight back keeps its node's busy period going.
+func TestBusyPeriodWithInstantReturn(t *testing.T) {
+	declines(t, repairman, solver{flows: product.Solve}, "think:busy_period",
+		`node.q.capacity=2; node.q.overflow="think"`, "node.think.to={ think = 0.5, q = 0.5 }", `node.q.servers="inf"; node.q.service=0`)
+}
+
 // On a loop the arrivals are not Poisson, so only part of a lone queue's theory holds.
 func TestLoopKeepsOnlyWhatHolds(t *testing.T) {
 	s := scenario(t, jackson, `node.a.discipline="lcfs"`)

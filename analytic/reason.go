@@ -15,13 +15,14 @@ import (
 // reason says in a clause why a selector has no exact answer.
 func (d *dispatcher) reason(s model.Selector) string {
 	key := d.key(s)
-	// general is the complaint of the last solver of whole networks, the most general.
+	// general is the complaint of the first of the last resorts.
 	var general, large error
-	for _, r := range d.runs[len(d.Nodes)] {
-		if r != nil && !errors.Is(r.err, theory.ErrOtherKind) {
-			if general = r.err; large == nil && errors.Is(r.err, theory.ErrTooLarge) {
-				large = r.err
-			}
+	for i, r := range d.runs[len(d.Nodes)] {
+		if r != nil && i == d.stage {
+			general = r.err
+		}
+		if r != nil && large == nil && i <= d.stage && errors.Is(r.err, theory.ErrTooLarge) {
+			large = r.err
 		}
 	}
 	if s.Statistic != model.Mean {

@@ -62,6 +62,8 @@ type dispatcher struct {
 	// variability is the two-moment model of the network, once it is needed.
 	variability []variability
 	solvers     []solver
+	// stage is the index of the first solver of the latest stage.
+	stage int
 	// queues has, for each node, the node in isolation or why there is none.
 	queues []isolated
 	// runs has a row for each node and a last one for the network, and in each an
@@ -96,7 +98,7 @@ func newDispatcher(ctx context.Context, s *model.Scenario, options Options) *dis
 
 // begin adds a stage's solvers, and tells them what is still open.
 func (d *dispatcher) begin(stage []solver, selectors []model.Selector, answers []Answer) {
-	d.solvers = append(d.solvers, stage...)
+	d.stage, d.solvers = len(d.solvers), append(d.solvers, stage...)
 	d.problem.Wanted = nil
 	listed := map[theory.Key]bool{}
 	for i, selector := range selectors {
@@ -144,7 +146,11 @@ func (d *dispatcher) onlyClass(node int) int {
 
 // exact fills in a from the first law that includes the statistic.
 func (d *dispatcher) exact(s model.Selector, a *Answer) {
-	for f := range d.findings(d.key(s)) {
+	findings := d.findings
+	if s.Statistic == model.Mean {
+		findings = d.means
+	}
+	for f := range findings(d.key(s)) {
 		v, err := statistic(f.Law, s)
 		switch {
 		case errors.Is(err, theory.ErrUnknown):

@@ -303,7 +303,10 @@ func stages(found []float64, servers int, rate float64, served bool) theory.Law 
 // periods is a mean about busy periods, each of which begins with an arrival to
 // an empty node. It is NaN where a node can empty and refill at one instant.
 func (s *solution) periods(st *station, key theory.Key) float64 {
-	if s.instant || key.Class != network.None || slices.Contains(s.flows.Out[st.index], st.index) {
+	returns := slices.ContainsFunc(s.flows.Out[st.index], func(to int) bool {
+		return to == st.index || s.Nodes[to].Overflow == st.index
+	})
+	if s.instant || returns || key.Class != network.None {
 		return math.NaN()
 	}
 	all, err := s.counts(st, network.None)
