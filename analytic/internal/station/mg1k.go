@@ -177,7 +177,7 @@ func (m *mg1k) wait() rv.Var {
 		tails, _, _ := m.arrivals(9*m.room + 1)
 		return tails
 	})
-	return x.Smooth(func(s complex128) complex128 { return m.waitTransform(tails(), s) }, m.left.P[0], 100+float64(m.room))
+	return x.Smooth(func(s complex128) complex128 { return m.waitTransform(tails(), s) }, m.left.P[0], m.service.Cost()+float64(m.room))
 }
 
 func (m *mg1k) waitTransform(tails []float64, s complex128) complex128 {

@@ -103,12 +103,15 @@ func (x Var) At(s float64) float64 {
 }
 
 // Smooth returns x with a transform, given that x has no atom but one of the
-// given probability at 0.
+// given probability at 0. The cost is as Cost gives it.
 func (x Var) Smooth(transform func(complex128) complex128, atZero, cost float64) Var {
 	x.Transform = transform
 	x.shape = func() shape { return shape{listed: true, atoms: zeroAtom(atZero), cost: cost} }
 	return x
 }
+
+// Cost is that of one value of Transform, in complex exponentials.
+func (x Var) Cost() float64 { return x.getShape().cost }
 
 // Positive returns x knowing of its distribution only that P(X > 0) = p.
 func (x Var) Positive(p float64) Var {
