@@ -36,8 +36,11 @@ type Axis struct {
 //
 // Numbers may have units, which s must be able to convert.
 func ParseAxis(s *model.Scenario, spec string) (Axis, error) {
-	name, list, _ := strings.Cut(spec, "=")
-	axis := Axis{Name: strings.TrimSpace(name)}
+	sides := splitOutsideBrackets(spec, '=')
+	if len(sides) == 1 { // a name may have an apostrophe
+		sides = strings.SplitN(spec, "=", 2)
+	}
+	axis, list := Axis{Name: strings.TrimSpace(sides[0])}, strings.Join(sides[1:], "=")
 	if axis.Name == "" || strings.TrimSpace(list) == "" {
 		return Axis{}, fmt.Errorf("cannot vary %s: write NAME=VALUES, such as load=0.1:0.9:0.1 or node.cpu.servers=2,4,8", text.Quote(spec))
 	}

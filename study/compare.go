@@ -170,7 +170,7 @@ func (c *pairing) pursue(ctx context.Context) error {
 		}
 		need := c.need()
 		for side, m := range c.sides {
-			windows[side], active[side] = m.after(need)
+			windows[side], active[side] = m.further(need)
 		}
 		// Going on with one side alone would undo the pairing.
 		if slices.ContainsFunc(c.sides[:], func(m *measurement) bool { return m.exhausted }) {

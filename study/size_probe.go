@@ -149,7 +149,14 @@ func (p *probe) advance(ctx context.Context, which []int) (bool, error) {
 		return false, nil
 	}
 	goal, before := need*m.pool.measured, m.spent
-	err := m.extend(ctx, func() float64 { return goal / m.pool.measured })
+	w, more := m.further(need)
+	if !more {
+		return false, nil
+	}
+	err := m.measure(ctx, w)
+	if err == nil {
+		err = m.extend(ctx, func() float64 { return goal / m.pool.measured })
+	}
 	return m.spent > before, err
 }
 

@@ -64,3 +64,19 @@ func placeless(err error) string {
 func interruption(ctx context.Context, err error) bool {
 	return ctx.Err() != nil && errors.Is(err, ctx.Err())
 }
+
+// further is after, for a study that began with the least sample. Many of its short
+// replications would let the warm-up's bias show, so it starts afresh as soon as a
+// study planned for the new size would have much longer ones.
+func (m *measurement) further(factor float64) (window, bool) {
+	w, more := m.after(factor)
+	if !more || !m.steady() || m.run.Duration > 0 || w.duration != m.pool.duration {
+		return w, more
+	}
+	expected := m.expected
+	if fresh := m.layOut(min(factor, 1000) * m.pool.measured); fresh.duration > 2*w.duration {
+		return fresh, true
+	}
+	m.expected = expected
+	return w, true
+}
