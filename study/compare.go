@@ -147,7 +147,9 @@ func (c *pairing) pursue(ctx context.Context) error {
 	for side, m := range c.sides {
 		err := m.consult(ctx)
 		if err == nil {
-			windows[side], active[side], err = m.plan(ctx, func() float64 { return 0 })
+			// Pairing narrows an interval but not a warm-up's bias, so replications
+			// are as long as for each side alone.
+			windows[side], active[side], err = m.plan(ctx, m.precisionNeed)
 		}
 		if err != nil {
 			return sideError(side, err)

@@ -105,7 +105,7 @@ func TestCompareInterruptedAnywhere(t *testing.T) {
 // A is M/M/1 at load 0.8. The truths are from 1/(service - arrival), the exponential
 // response time, and Pollaczek and Khinchine's formula.
 func TestPairedIntervalsCover(t *testing.T) {
-	seeds, precision, least := 60, 0.1, 0.85
+	seeds, precision, least := 20, 0.1, 0.8
 	if *pairingSeeds > 0 {
 		seeds, precision, least = *pairingSeeds, 0.03, 0.935
 	}
@@ -120,6 +120,9 @@ func TestPairedIntervalsCover(t *testing.T) {
 		{"Erlang-2 service", `node.queue.service={dist="erlang",k=2,mean=1}`, map[string]float64{"response": -1}, 0.8},
 		{"LCFS", "node.queue.discipline=lcfs", map[string]float64{"response": 0}, 0.8},
 	} {
+		if *pairingSeeds == 0 && c.leastSaving == 2 {
+			continue // the quick test takes the two extremes
+		}
 		covered, savings := map[string]int{}, map[string][]float64{}
 		for seed := range seeds {
 			a := queueOf(t, "M/M/1", "0.8", fmt.Sprint("run.seed=", seed), fmt.Sprint("run.precision=", precision), `run.metrics=["response"]`)

@@ -57,25 +57,49 @@ func (ds differences) of(rows [2]int) difference {
 	lower := [2]float64{max(a.High-a.Value-a.Floor, 0), max(b.Value-b.Low-b.Floor, 0)}
 	raise := [2]float64{max(a.Value-a.Low-a.Floor, 0), max(b.High-b.Value-b.Floor, 0)}
 	// Unpaired, these add as independent errors do (Zou and Donner), so their skew carries over.
-	reach := func(sides [2]float64) float64 {
-		return math.Sqrt(float64(sides[0]*sides[0]) + float64(sides[1]*sides[1]))
-	}
+	down, up := norm(lower[:]), norm(raise[:])
 	if spreadA, spreadB := norm(a.Errors), norm(b.Errors); !d.rough && len(a.Errors) == len(b.Errors) && spreadA > 0 && spreadB > 0 {
 		gaps := make([]float64, len(a.Errors))
 		for i := range gaps {
 			gaps[i] = b.Errors[i] - a.Errors[i]
 		}
-		spread := norm(gaps)
-		if spread > 1e-9*spreadA {
-			d.saving = (float64(spreadA*spreadA) + float64(spreadB*spreadB)) / (spread * spread)
-			spread *= concentration(gaps, ds.risk)
-		}
 		// The paired spread takes the larger of the critical values that the sides
 		// used, which allow for skew and for the stopping rule.
-		reach = func(sides [2]float64) float64 { return float64(spread * max(sides[0]/spreadA, sides[1]/spreadB)) }
+		spread := norm(gaps)
+		down, up = spread*max(lower[0]/spreadA, lower[1]/spreadB), spread*max(raise[0]/spreadA, raise[1]/spreadB)
+		if spread > 1e-9*spreadA {
+			d.saving = (float64(spreadA*spreadA) + float64(spreadB*spreadB)) / (spread * spread)
+			widen := concentration(gaps, ds.risk)
+			down, up = float64(down*widen), float64(up*widen)
+			if outward := ds.outward(d.value, gaps); d.value < 0 {
+				down = max(down, outward)
+			} else {
+				up = max(up, outward)
+			}
+		}
 	}
-	d.low, d.high = d.value-reach(lower)-d.floor, d.value+reach(raise)+d.floor
+	d.low, d.high = d.value-down-d.floor, d.value+up+d.floor
 	return d
+}
+
+// outward is how far a difference's interval reaches away from zero. Two queues
+// differ mostly in their rare long excursions, so the size of the difference is more
+// skewed than either side. It gets the interval of any such mean.
+func (ds differences) outward(value float64, gaps []float64) float64 {
+	var size stats.Sample
+	n := float64(len(gaps))
+	for i, gap := range gaps {
+		if value < 0 {
+			gap = -gap
+		}
+		size.Add(i, &stats.Tally{Weight: 1, Sum: math.Abs(value) + float64(n*gap)})
+	}
+	estimator := stats.NewEstimator(ds.risk, len(gaps))
+	estimator.Margin = ds.estimators[0].base.Margin
+	if e := estimator.Mean(&size); e.Bounded && !e.Few {
+		return e.High - e.Value
+	}
+	return 0
 }
 
 // norm adds in order, so that it is the same on every machine.

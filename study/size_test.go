@@ -90,10 +90,11 @@ func lognormalWait(servers int) float64 {
 	return waited / jobs
 }
 
-// unsolvable is an M/M/1 queue in all but name: a Weibull of shape 1 is
-// exponential, and "rr" with a quantum longer than any service is FCFS.
+// unsolvable is an M/M/1 queue behind a gate that hides this from theory, and is
+// too quick to matter.
 func unsolvable(t *testing.T, set ...string) *model.Scenario {
-	return queueOf(t, "M/M/1", "0.5", append(set, `node.queue.service={dist="weibull",shape=1,scale=1}`, "node.queue.discipline=rr", "node.queue.quantum=1000")...)
+	gate := []string{`node.gate={service={dist="uniform",min=0,max=1e-6},to="queue"}`, "source.arrivals.to=gate"}
+	return queueOf(t, "M/M/1", "0.5", append(gate, set...)...)
 }
 
 func TestSizeSaysWhatItCannotTellApart(t *testing.T) {
