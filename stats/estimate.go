@@ -23,7 +23,7 @@ type Estimate struct {
 	// sum to zero. Pair them to put an interval on a difference.
 	Errors []float64
 
-	// TailError is, for a quantile, the relative half-width of the probability
+	// TailError is, for a quantile, the relative standard error of the probability
 	// beyond it. Tied reports that the interval reaches from one atom to the next,
 	// or down to zero, so that it need not narrow however long the run.
 	TailError float64
@@ -32,6 +32,9 @@ type Estimate struct {
 
 // HalfWidth is half the length of the interval, which need not be centred.
 func (e Estimate) HalfWidth() float64 { return (e.High - e.Low) / 2 }
+
+// StandardError is the estimated standard deviation of Value.
+func (e Estimate) StandardError() float64 { return standardError(e.Errors) }
 
 // Estimator puts intervals on samples. Make one with NewEstimator.
 type Estimator struct {
@@ -73,8 +76,8 @@ const (
 	// variation, and a sample that misses the long excursions shows less of both.
 	// So a skew of skewPerSpread times the relative standard error is assumed, up
 	// to mostAssumedSkew. Skew is Hall's coefficient, skewness/(3√n).
-	skewPerSpread   = 1.5
-	mostAssumedSkew = 0.1
+	skewPerSpread   = 2
+	mostAssumedSkew = 0.125
 )
 
 // Mean estimates the mean of a non-negative quantity.

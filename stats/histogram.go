@@ -13,7 +13,7 @@ const (
 	maxAtoms   = 256
 	// maxListed values are kept as they are before any bucket is made, so that a
 	// short replication costs nothing to reset and to merge.
-	maxListed = 2048
+	maxListed = 1024
 )
 
 // Histogram is a weighted log-linear histogram of non-negative numbers. A
@@ -114,6 +114,9 @@ func (h *Histogram) addOutside(x, weight float64) {
 	}
 	x = min(x, math.MaxFloat64)
 	if h.buckets == 0 && len(h.listed) < maxListed {
+		if len(h.listed) == 32 { // no short replication, it seems
+			h.listed = slices.Grow(h.listed, maxListed-32)
+		}
 		h.listed = append(h.listed, point{x, weight})
 		return
 	}
@@ -125,6 +128,19 @@ func (h *Histogram) addOutside(x, weight float64) {
 func (h *Histogram) spill() {
 	listed := h.listed
 	h.listed = h.listed[:0]
+	least, most := math.MaxFloat64, 0.0
+	for _, p := range listed {
+		if p.value > 0 {
+			least, most = min(least, p.value), max(most, p.value)
+		}
+	}
+	if most > 0 {
+		if h.weights == nil { // leave room for the rarer values to come
+			h.weights = make([]float64, 0, 1+min(int(math.Log2(most)-math.Log2(least))+12, maxOctaves)<<h.Bits())
+		}
+		h.cover(math.Float64bits(least)>>h.shift, math.Float64bits(most)>>h.shift)
+		h.seen |= math.Float64bits(most)
+	}
 	for _, p := range listed {
 		h.addToBucket(p.value, p.weight)
 	}
@@ -133,24 +149,25 @@ func (h *Histogram) spill() {
 func (h *Histogram) addToBucket(x, weight float64) {
 	if x == 0 {
 		if h.buckets == 0 {
-			h.cover(math.Float64bits(1) >> h.shift)
+			one := math.Float64bits(1) >> h.shift
+			h.cover(one, one)
 		}
 		h.weights[0] += weight
 		return
 	}
 	b := math.Float64bits(x)
-	h.weights[h.cover(b>>h.shift)] += weight
+	bucket := b >> h.shift
+	if bucket-h.base >= h.buckets {
+		h.cover(bucket, bucket)
+	}
+	h.weights[1+max(bucket, h.base)-h.base] += weight
 	h.seen |= b
 }
 
-// cover extends the range to a bucket if it can, and returns its index in weights.
-func (h *Histogram) cover(bucket uint64) uint64 {
-	if bucket-h.base < h.buckets {
-		return 1 + bucket - h.base
-	}
+// cover extends the range to the last bucket, and to the first if it can.
+func (h *Histogram) cover(first, last uint64) {
 	octave := uint64(1) << h.Bits()
-	low := bucket &^ (octave - 1)
-	high := low + octave
+	low, high := first&^(octave-1), last&^(octave-1)+octave
 	if h.buckets == 0 {
 		h.weights = append(h.weights[:0], 0)
 	}
@@ -162,7 +179,6 @@ func (h *Histogram) cover(bucket uint64) uint64 {
 		low, h.floored = high-span, true
 	}
 	h.setRange(low, high)
-	return 1 + max(bucket, low) - low
 }
 
 func (h *Histogram) setRange(low, high uint64) {
@@ -197,18 +213,20 @@ func (h *Histogram) Merge(other *Histogram) {
 	if h.shift != other.shift {
 		panic("stats: merging histograms of different resolutions")
 	}
+	if other.seen != 0 {
+		h.cover(other.base, other.base+other.buckets-1)
+		h.seen |= other.seen
+		h.floored = h.floored || other.floored
+		cut := min(max(h.base, other.base)-other.base, other.buckets)
+		h.weights[1] += sum(other.weights[1 : 1+cut])
+		into := h.weights[1+max(h.base, other.base)-h.base:]
+		for i, w := range other.weights[1+cut:] {
+			into[i] += w
+		}
+	}
 	if other.buckets > 0 {
 		h.spill()
 		h.addToBucket(0, other.weights[0])
-	}
-	if other.seen != 0 {
-		h.cover(other.base + other.buckets - 1)
-		h.seen |= other.seen
-		h.cover(other.base)
-		h.floored = h.floored || other.floored
-		for i, w := range other.weights[1:] {
-			h.weights[1+max(other.base+uint64(i), h.base)-h.base] += w
-		}
 	}
 	for _, p := range other.listed {
 		h.Add(p.value, p.weight)

@@ -21,7 +21,7 @@ func TestQuantileBoundsHoldTheOrderStatistic(t *testing.T) {
 		var all []float64
 		for range 3 {
 			part.Reset()
-			xs := make([]float64, rapid.SampledFrom([]int{1, 100, 2500}).Draw(t, "size"))
+			xs := make([]float64, rapid.SampledFrom([]int{1, 100, 1500}).Draw(t, "size"))
 			zeros, scale := rapid.SampledFrom([]float64{0, 0.3, 1}).Draw(t, "zeros"), math.Exp(spread*r.NormFloat64())
 			for i := range xs {
 				if r.Float64() >= zeros {

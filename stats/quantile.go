@@ -33,6 +33,14 @@ func (e Estimator) Quantile(s *Sample, p float64, whole bool) Estimate {
 	if !pinnedAbove {
 		_, _, r.High = pooled.quantile(shiftLevel(p, seenAbove, upper.High))
 	}
+	if !pinnedAbove && !e.Certain && p >= 0.875 && seenAbove > 0 && !whole {
+		// A sample that lacks the long excursions has too steep a tail just where it is
+		// needed. So the tail is also taken to go on at the slope that it has further in.
+		const back = 4
+		if inner, _, _ := pooled.quantile(1 - back*(1-p)); seenFrom < 1.5*(1-p) && !pooled.adjacent(inner, x) {
+			r.High = max(r.High, x+float64((x-inner)*math.Log(upper.High/(1-p))/math.Log(back)))
+		}
+	}
 	if !pinnedBelow {
 		_, r.Low, _ = pooled.quantile(shiftLevel(p, seenFrom, lower.Low))
 	}
@@ -57,7 +65,7 @@ func (e Estimator) Quantile(s *Sample, p float64, whole bool) Estimate {
 	if pinnedAbove {
 		near = lower
 	}
-	r.TailError = near.HalfWidth() / min(p, 1-p)
+	r.TailError = near.HalfWidth() / e.t / min(p, 1-p)
 	r.Tied = r.Low < r.High && (r.Low == 0 && pooled.byLow[0].high == 0 || whole && r.High-r.Low == 1 || pooled.adjacent(r.Low, r.High))
 	if near.Bounded && near.High > near.Low {
 		slope := r.HalfWidth() / near.HalfWidth()

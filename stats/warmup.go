@@ -44,8 +44,8 @@ func (c *Curves) Mean() []float64 {
 // Settling says how a quantity approaches its steady state. Times are shares of
 // the curves' length.
 type Settling struct {
-	// Level is the mean over the second half.
-	Level float64
+	// Level and Variance are those of a slice in the second half.
+	Level, Variance float64
 	// Cut is the last time at which the mean curve is significantly off Level.
 	Cut float64
 	// Memory is the integral of the autocorrelation over the second half. What is
@@ -71,7 +71,7 @@ func (c *Curves) Settle(examinations int, ripple float64) Settling {
 	for i := len(mean) / 2; i < len(mean); i++ {
 		usual += variance(c.squares[i], mean[i]) / (slices / 2)
 	}
-	s := Settling{Level: level}
+	s := Settling{Level: level, Variance: usual}
 	z := math.Sqrt(2*math.Log(slices*float64(examinations))) + 0.6
 	for i, y := range mean {
 		noise := math.Sqrt(max(usual, variance(c.squares[i], y)) / c.n)

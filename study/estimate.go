@@ -10,7 +10,7 @@ import (
 const (
 	// stoppingMargin widens the intervals of a run that stops when they are narrow,
 	// since it tends to stop when they are too narrow.
-	stoppingMargin = 0.03
+	stoppingMargin = 0.05
 	// clusterSize observations in a row are taken to give a rare event one chance.
 	clusterSize = 50
 )

@@ -33,6 +33,9 @@ type pilot struct {
 	node   string
 	curve  Curve
 	rising bool
+	// variances are those of the number of jobs at each node.
+	variances []float64
+	revisions int
 }
 
 // runPilot watches the number of jobs at each node, for longer and longer, until
@@ -93,8 +96,10 @@ func (m *measurement) examine(plan sim.Plan) (growth float64) {
 	var slowest int
 	var worst stats.Settling
 	excess, settling := -1.0, 0.0
+	m.pilot.variances = nil
 	for i := range m.pool.curves {
 		s := m.pool.curves[i].Settle(len(m.pool.curves), ripple)
+		m.pilot.variances = append(m.pilot.variances, s.Variance)
 		if m.chain != nil && !m.chain.ergodic() {
 			s.Memory = 0 // each replication stays where it ended up
 		} else if m.chain == nil && m.void(m.find(m.network.Nodes[i].Name, "", model.InSystem)) {
@@ -124,4 +129,31 @@ func (m *measurement) examine(plan sim.Plan) (growth float64) {
 		return 3
 	}
 	return 2
+}
+
+// revise checks the pilot against the sample, which is much larger, and reports
+// whether the warm-up must be longer. A mean over a time D has the variance
+// 2·memory·Var/D, so the replications' spread tells each node's memory.
+func (m *measurement) revise() bool {
+	p := m.pool
+	if !m.steady() || m.chain != nil || m.run.Warmup != nil || m.pilot.revisions == 2 || p.replications < leastReplications {
+		return false
+	}
+	e, memory := stats.NewEstimator(0.05, len(p.controls)), 0.0
+	for i := range m.network.Nodes {
+		row := m.find(m.network.Nodes[i].Name, "", model.InSystem)
+		present := e.Mean(&p.samples[row])
+		if present.Few || m.void(row) || present.HalfWidth() > 0.25*present.Value {
+			continue
+		}
+		// A short pilot shows too small a variance. It is taken to be at least a geometric one's.
+		variance := max(m.pilot.variances[i], present.Value*(1+present.Value))
+		memory = max(memory, math.Pow(present.StandardError(), 2)*p.measured/(2*variance))
+	}
+	if p.warmup-m.pilot.start >= 2*memory {
+		return false
+	}
+	m.pilot.settling = min(4*memory, 16*p.warmup)
+	m.pilot.revisions++
+	return true
 }

@@ -13,9 +13,9 @@ import (
 const patience = 0.02
 
 // A high quantile rests on a few long excursions, and its interval is narrowest when
-// they are missing. So a run goes on until the probability beyond it is known to
-// within mostTailError, whatever the precision.
-const mostTailError = 0.2
+// they are missing. So a run goes on until the probability beyond it has a relative
+// standard error of mostTailError, whatever the precision.
+const mostTailError = 0.16
 
 // targets lists the rows that precision and the verdict hang on.
 func (m *measurement) targets() []int {
@@ -74,7 +74,7 @@ func (m *measurement) precise(e stats.Estimate) bool {
 
 // tied reports whether a quantile's level is so near a step of the distribution
 // that its interval will go on holding the values on both sides.
-func (m *measurement) tied(e stats.Estimate) bool { return e.Tied && e.TailError <= m.run.Precision }
+func (m *measurement) tied(e stats.Estimate) bool { return e.Tied && 2*e.TailError <= m.run.Precision }
 
 // need is the factor by which the work must grow for a row's half-width to fall
 // to goal. It is 0 if the row is not worth waiting for.
@@ -102,7 +102,7 @@ func (m *measurement) need(row int, e stats.Estimate, goal float64) float64 {
 	need := math.Pow((half-e.Floor)/max(goal-e.Floor, e.Floor/4), 2)
 	if m.selectors[row].Statistic == model.Quantile && (e.Tied || isCount(m.selectors[row].Metric) || goal == 0) && need > 1 {
 		// Between atoms an interval narrows by jumps.
-		return min(need, max(math.Pow(e.TailError/m.run.Precision, 2), 2), 4)
+		return min(need, max(math.Pow(2*e.TailError/m.run.Precision, 2), 2), 4)
 	}
 	if !e.Tied && e.TailError > mostTailError {
 		need = max(need, m.within(math.Pow(e.TailError/mostTailError, 2)))

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/kendall-sim/kendall/analytic"
 	"github.com/kendall-sim/kendall/internal/text"
@@ -132,6 +133,8 @@ func describe(r *Result, answers []analytic.Answer) {
 		case a.InfiniteVariance && r.Seed != nil:
 			note = sentence("no interval, since the estimate's variance is infinite", a.Reason)
 			notes = addWarnings(notes, "some estimates have an infinite variance, so they have no interval and may be far off")
+		case a.Exact == nil && note != "" && !strings.HasPrefix(note, "no exact"):
+			note = sentence("no exact value", note)
 		}
 		if row.Note != "" && note != "" {
 			row.Note += "; "

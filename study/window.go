@@ -193,6 +193,9 @@ func (m *measurement) after(factor float64) (window, bool) {
 		// Short replications are cheap, and many of them guard against a rare kind being missed.
 		factor = max(factor, min(2e4/cost, 256, done+affordable)/done)
 	}
+	if affordable > 2*done && m.revise() {
+		return m.layOut(min(max(factor, 1), 1000) * p.measured), true
+	}
 	if !(factor > 1) {
 		return window{}, false
 	}
