@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"strings"
 
 	"github.com/kendall-sim/kendall/analytic/internal/product"
 	"github.com/kendall-sim/kendall/analytic/internal/theory"
@@ -41,10 +42,20 @@ func (d *dispatcher) reason(s model.Selector) string {
 		return cmp.Or(large, general, fmt.Errorf("no exact result is known for %s over a horizon", s.Metric)).Error()
 	}
 	own := d.failure(key)
-	if large != nil && !errors.Is(own, theory.ErrTooLarge) {
-		return own.Error() + ", and " + large.Error()
+	other := cmp.Or(large, general)
+	switch {
+	case other == nil || errors.Is(own, theory.ErrTooLarge) || errors.Is(other, general) && d.problem.MaxStates < 0:
+		return own.Error()
+	case subject(own) == subject(other):
+		return other.Error()
 	}
-	return own.Error()
+	return own.Error() + ", and " + other.Error()
+}
+
+// subject is what a complaint such as "service at cpu is not exponential" is about.
+func subject(complaint error) string {
+	before, _, _ := strings.Cut(complaint.Error(), " is not ")
+	return before
 }
 
 // failure is the assumption that comes nearest to standing between a key and a
@@ -90,7 +101,7 @@ func nearestMiss(runs []*run) (nearest error) {
 		var unsupported *theory.Unsupported
 		objections := 0
 		switch {
-		case r == nil:
+		case r == nil || errors.Is(r.err, theory.ErrOtherKind):
 			continue
 		case r.err == nil:
 			return nil

@@ -139,6 +139,21 @@ func TestReasonNamesTheCause(t *testing.T) {
 	}
 }
 
+func TestReasonAddsTheGeneralSolvers(t *testing.T) {
+	s := scenario(t, line, "node.b.to={ a = 0.1 }", "node.a.capacity=3", "node.b.service=0.1")
+	if a := ask(t, s, Options{}, "a:wait")[0]; !strings.Contains(a.Reason, "a has finite room, and service at b is not") {
+		t.Errorf("got %q", a.Reason)
+	}
+}
+
+func TestEvenlySpacedArrivals(t *testing.T) {
+	const text = `[source.in]; arrival = 0.1; to = "q"; [node.q]; service = 0.3; servers = 3; capacity = 3`
+	exactly(t, scenario(t, text), map[string]float64{"q:utilization": 1, "q:loss": 0, "q:P(in_system=3)": 1, "response": 0.3, "throughput": 10})
+	exactly(t, scenario(t, text, "node.q.service=0.125"), map[string]float64{"q:P(in_system=2)": 0.25, "q:var(in_system)": 0.1875})
+	declines(t, text, solver{queue: unhindered}, "q:throughput", "node.q.service=0.31", "node.q.service=exp(50)", "node.q.servers=2", "node.q.initial=1",
+		`node.q.speed="0.5"`, "node.q.setup=0.1", `node.q.balk="0.1"`, "source.in.batch=2", "source.in.arrival=exp(1)", `source.more={ arrival = 7, to = "q" }`)
+}
+
 func TestApproximationsAreLabelled(t *testing.T) {
 	// M/M/2 at load 1/2 waits a third of a service, and Kingman allows (1 + 2/2)/(2·1/2).
 	a := ask(t, scenario(t, line, `node.a.service={ dist = "lognormal", mean = 1, scv = 2 }`, "node.a.servers=2"), noChains, "a:wait")[0]
