@@ -16,13 +16,14 @@ import (
 // reason says in a clause why a selector has no exact answer.
 func (d *dispatcher) reason(s model.Selector) string {
 	key := d.key(s)
-	// general is the complaint of the first of the last resorts.
+	// general is the complaint of the last solver, the most general.
 	var general, large error
 	for i, r := range d.runs[len(d.Nodes)] {
-		if r != nil && i == d.stage {
+		last := i == len(d.solvers)-1
+		if r != nil && last {
 			general = r.err
 		}
-		if r != nil && large == nil && i <= d.stage && errors.Is(r.err, theory.ErrTooLarge) {
+		if r != nil && large == nil && (i < d.stage || last) && errors.Is(r.err, theory.ErrTooLarge) {
 			large = r.err
 		}
 	}

@@ -58,7 +58,7 @@ func solvers() []solver {
 }
 
 // lastResorts are run only for what solvers, and all that follows from their
-// answers, leave open.
+// answers, leave open. The last one's objection is part of a user's reason.
 func lastResorts() []solver {
 	return []solver{
 		{network: markov.SolveParts},
