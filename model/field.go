@@ -337,7 +337,7 @@ func (f field) count(least, most int64) int64 {
 	case x != math.Trunc(x):
 		f.fault(show(x)+" is not a whole number", "give one")
 	case x < float64(least):
-		f.fault(show(x)+" is too few", fmt.Sprintf("give at least %d", least))
+		f.fault(show(x)+" is too small", fmt.Sprintf("give at least %d", least))
 	case x > float64(most):
 		f.fault(fmt.Sprintf("%s is above the limit of %d", show(x), most), "give a smaller number")
 	default:

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/kendall-sim/kendall/dist"
 	"github.com/kendall-sim/kendall/internal/text"
@@ -82,6 +84,9 @@ func (l Loader) parse(name string, data []byte, files *store) (*Scenario, error)
 	if err != nil {
 		return nil, oneFault(Fault{File: name, Cause: err.Error()})
 	}
+	if line := foreignLine(data); line > 0 {
+		return nil, oneFault(Fault{File: name, Line: line, Cause: "this text is in a code page that the file does not name", Remedy: "save the file as UTF-8"})
+	}
 	root, slips := tree.Parse(source)
 	if slips != nil {
 		var f faults
@@ -93,6 +98,25 @@ func (l Loader) parse(name string, data []byte, files *store) (*Scenario, error)
 	settings := l.Set
 	l.Set = nil
 	return origin{name: name, text: source, root: root, loader: l, files: files}.read(settings)
+}
+
+// foreignLine is the first line, if any, that is not UTF-8 and would be garbled as
+// Windows-1252: Western words do not have four accented letters in a row.
+func foreignLine(data []byte) int {
+	if utf8.Valid(data) || bytes.IndexByte(data, 0) >= 0 { // UTF-16 has zero bytes
+		return 0
+	}
+	number := 0
+	for line := range bytes.Lines(data) {
+		number++
+		line, _, _ = bytes.Cut(line, []byte("#"))
+		for word := range bytes.FieldsFuncSeq(line, func(r rune) bool { return r < utf8.RuneSelf }) {
+			if len(word) >= 4 && !utf8.Valid(word) {
+				return number
+			}
+		}
+	}
+	return 0
 }
 
 // With returns the scenario that s's file gives with further overrides, as in

@@ -2,7 +2,7 @@ package model
 
 import "github.com/kendall-sim/kendall/dist"
 
-// Infinite, as a node's Servers, gives every job a server at once.
+// Infinite is the number of Servers that gives every job a server at once.
 const Infinite = -1
 
 // Node is a waiting line with its servers.

@@ -94,9 +94,10 @@ func (f field) chain() *Chain {
 	if f.get("kind").need(`add kind = "discrete" or "continuous"`) {
 		kind = f.get("kind").keyword("kind", chainKinds())
 	}
-	if kind == "" {
+	switch kind {
+	case "":
 		f.spoil(f.path().To("matrix"))
-	} else if kind == "continuous" {
+	case "continuous":
 		c.Continuous, m = true, aRate
 	}
 	c.Matrix, _ = f.get("matrix").matrix(m)

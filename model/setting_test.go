@@ -75,7 +75,7 @@ func TestBadSettings(t *testing.T) {
 		"class.jbo.priority=1":         `did you mean "job"?`,
 		"node.db.server=1":             `t.toml: setting node.db.server=1: unknown key; did you mean "servers"?`,
 		"node.db.capcity=unset":        `did you mean "capacity"?`,
-		"node.db.servers=-1":           "t.toml: setting node.db.servers=-1: -1 is too few",
+		"node.db.servers=-1":           "t.toml: setting node.db.servers=-1: -1 is too small",
 		"node.db.capacity.max=1":       "has no keys",
 		"node.front desk.service[2]=1": "a list of 2",
 		"node.db.setup={dist=exp}":     "not in quotes",

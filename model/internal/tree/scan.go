@@ -40,9 +40,13 @@ func scan(source string) (*Value, []Slip) {
 	root := &Value{}
 	table := root
 	for s.skipLines(); s.rest != ""; s.skipLines() {
-		if s.rest[0] == '[' {
+		switch {
+		case strings.HasPrefix(s.rest, "```"):
+			s.until("\n")
+			s.slip("this is a Markdown fence, not TOML", "remove the line")
+		case s.sees("["):
 			table = s.header(root)
-		} else {
+		default:
 			s.pair(table)
 		}
 		if s.skipSpace(); s.rest != "" && !s.sees("#\n") {
