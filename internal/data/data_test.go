@@ -215,6 +215,7 @@ func TestFaults(t *testing.T) {
 		{"a,t\n1,2\n2,\n", named, 3, `column "t" is empty; correct it, or give skip_bad = true`},
 		{"a,t\n1,2\n2,NaN\n", named, 3, `"NaN" in column "t" is not a number`},
 		{"N/A\n2\n", Column{}, 1, `"N/A" in column 1`},
+		{"t\nabout 6.1\n2\n", Column{}, 2, `"about 6.1" in column "t"`},
 		{"1.2.3\n2\n", Column{}, 1, `"1.2.3" in column 1`},
 		{"t\n−2\n", named, 2, "negative"},
 		{"t\n1e999\n", named, 2, "too large"},

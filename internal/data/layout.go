@@ -210,12 +210,7 @@ func (l *layout) guessHeader(rows sample, wanted []Column) int {
 		at = wide
 	}
 	// A first row that is merely spoilt must not pass for a header.
-	spoilt := func(r row) bool {
-		return len(r.values) == 0 && slices.ContainsFunc(wanted, func(c Column) bool {
-			return isFailedValue(cellAt(r.cells, max(c.position(), 1)-1))
-		})
-	}
-	for at >= 0 && spoilt(rows[at]) || at > 0 && isUnits(rows[at]) && len(rows[at-1].cells) >= len(rows[at].cells) {
+	for at >= 0 && rows.isBelowHeader(at, wanted) {
 		at--
 	}
 	byName := slices.ContainsFunc(wanted, func(c Column) bool { return c.position() == 0 && c.Name != "" })
@@ -224,6 +219,16 @@ func (l *layout) guessHeader(rows sample, wanted []Column) int {
 			rows[at].line, text.Quote(strings.Join(rows[0].cells, " ")), rows[0].line))
 	}
 	return at
+}
+
+// isBelowHeader reports whether a row with no values holds units or spoilt data.
+func (s sample) isBelowHeader(at int, wanted []Column) bool {
+	r := s[at]
+	headed := at > 0 && len(s[at-1].cells) >= len(r.cells)
+	return headed && isUnits(r) || len(r.values) == 0 && slices.ContainsFunc(wanted, func(c Column) bool {
+		cell := cellAt(r.cells, max(c.position(), 1)-1)
+		return isFailedValue(cell) || headed && isValue([]byte(cell[strings.LastIndexByte(cell, ' ')+1:]))
+	})
 }
 
 // survey notes what the rows of data have in common.
