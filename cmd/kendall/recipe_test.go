@@ -14,7 +14,7 @@ func TestAPageCanBeReproduced(t *testing.T) {
 	for _, command := range []string{
 		"kendall run" + bank + ` --metric 'P(response>5)' --set "name=Jo's bank"`,
 		"kendall sweep" + bank + " --vary load=0.2:0.6:0.2 --vary tellers=3,4",
-		"kendall compare" + bank + " --set-b tellers=4",
+		"kendall compare scenarios/basics/car-wash.toml --precision 0.1 --set-b node.wash.servers=2",
 		"kendall solve M/E2/1/10 --arrival-rate 0.9",
 	} {
 		work, elsewhere := workFolder(t), t.TempDir()

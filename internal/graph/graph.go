@@ -87,29 +87,44 @@ func places(items []*item) []Place {
 	return list
 }
 
-// layering gives each vertex the length of the longest path to it. An edge
-// against the depth-first order counts as turned round.
-func layering(n int, edges []Edge) []int {
-	var order []int
-	seen := make([]bool, n)
-	var visit func(v int)
-	visit = func(v int) {
-		seen[v] = true
-		for _, e := range edges {
-			if e.From == v && !seen[e.To] {
-				visit(e.To)
+// flowOrder lists the vertices so that every edge runs forward but for some that
+// close a cycle. Within a cycle, those nearer to where the flow begins come first.
+func flowOrder(n int, edges []Edge) []int {
+	far := n // longer than any path
+	distance := make([][]int, n)
+	for v := range distance {
+		distance[v] = slices.Repeat([]int{far}, n)
+		distance[v][v] = 0
+		for range n { // Bellman and Ford
+			for _, e := range edges {
+				distance[v][e.To] = min(distance[v][e.To], distance[v][e.From]+1)
 			}
 		}
-		order = append(order, v)
 	}
+	order, upstream := make([]int, n), make([]int, n)
 	for v := range n {
-		if !seen[v] {
-			visit(v)
+		order[v] = v
+		for u := range n {
+			if distance[u][v] < far {
+				upstream[v]++
+			}
 		}
 	}
-	slices.Reverse(order)
+	// A cycle's vertices have the same ones upstream, so they share an origin.
+	depth := make([]int, n)
+	for v := range n {
+		origin := slices.IndexFunc(distance, func(from []int) bool { return from[v] < far })
+		depth[v] = distance[origin][v]
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Or(upstream[a]-upstream[b], depth[a]-depth[b]) })
+	return order
+}
+
+// layering gives each vertex the length of the longest path to it. An edge
+// against the flow counts as turned round.
+func layering(n int, edges []Edge) []int {
 	layer, placed := make([]int, n), make([]bool, n)
-	for _, v := range order {
+	for _, v := range flowOrder(n, edges) {
 		for _, e := range edges {
 			if e.To == v && placed[e.From] {
 				layer[v] = max(layer[v], layer[e.From]+1)

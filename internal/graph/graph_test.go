@@ -16,6 +16,13 @@ func TestFeedbackDoesNotReorderALine(t *testing.T) {
 	}
 }
 
+func TestPeersShareALayerDespiteRetries(t *testing.T) {
+	at := Lay(4, []Edge{{0, 1}, {0, 2}, {1, 3}, {2, 3}, {3, 1}, {3, 2}}).Vertices
+	if at[1].Layer != 1 || at[2].Layer != 1 || at[3].Layer != 2 {
+		t.Errorf("got %v", at)
+	}
+}
+
 func TestCrossingsAreUndone(t *testing.T) {
 	at := Lay(4, []Edge{{0, 3}, {1, 2}}).Vertices
 	if at[0].Offset != at[3].Offset || at[1].Offset != at[2].Offset {

@@ -71,13 +71,15 @@ func (a Axis) configure(axis *plot.Axis, values span) {
 	}
 	axis.Min, axis.Max, axis.Padding = values.low, values.high, 0
 	axis.LineStyle = draw.LineStyle{Color: gray(0.6), Width: 0.7}
-	axis.Label.Text, axis.Label.Padding = shorten(a.Label, 44), 5
-	if a.Log {
-		axis.Label.Text = shorten(a.Label, 34) + ", log scale"
-	}
-	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = labelStyle(fontSize, 0).Font, gray(0.15)
 	axis.Tick.Label.Font, axis.Tick.Label.Color = labelStyle(fontSize-0.5, 0).Font, gray(0.25)
 	axis.Tick.LineStyle, axis.Tick.Length, axis.Tick.Marker = axis.LineStyle, 4, plot.ConstantTicks(ticks)
+}
+
+func (a Axis) title() string {
+	if a.Log {
+		return shorten(a.Label, 34) + ", log scale"
+	}
+	return shorten(a.Label, 44)
 }
 
 func (a Axis) widen(s span) span {

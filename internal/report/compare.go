@@ -96,21 +96,24 @@ func comparisonClosing(r *study.Comparison, findings map[study.Finding][]string)
 	return Cell{"DONE:", summary, Strong}
 }
 
-func comparisonFigures(r *study.Comparison, a, b *model.Scenario) []Section {
+// changeChart shows the differences in the targets, or in the other metrics.
+func changeChart(r *study.Comparison, title string, targets bool) []Chart {
 	const mostRows = 20
+	shown := slices.DeleteFunc(slices.Clone(r.Differences), func(d study.Difference) bool {
+		return d.Target != targets || d.A == nil || *d.A <= 0 || d.Estimate == nil || d.Low == nil || d.High == nil
+	})
+	if len(shown) == 0 {
+		return nil
+	}
 	chart := Chart{
-		Title:   "B against A",
+		Title:   title,
 		Caption: "Each paired difference with its " + percent(r.Confidence) + " interval, as a share of A's value.",
 		X:       Axis{Label: "change from A to B (%)"},
 		Marks:   []Mark{{At: 0}},
 	}
-	var shown []study.Difference
-	for _, target := range []bool{true, false} {
-		for _, d := range r.Differences {
-			if d.Target == target && len(shown) < mostRows && d.A != nil && *d.A > 0 && d.Estimate != nil && d.Low != nil && d.High != nil {
-				shown = append(shown, d)
-			}
-		}
+	if len(shown) > mostRows {
+		chart.Caption += fmt.Sprintf(" Shown: the first %d of %d.", mostRows, len(shown))
+		shown = shown[:mostRows]
 	}
 	colors := map[study.Finding]int{study.Better: 2, study.Worse: 1, study.Higher: 0, study.Lower: 5, study.Indistinguishable: 7}
 	for _, d := range slices.Backward(shown) {
@@ -119,10 +122,11 @@ func comparisonFigures(r *study.Comparison, a, b *model.Scenario) []Section {
 			X: share(d.Estimate), Y: []float64{float64(len(chart.Series))}, Low: share(d.Low), High: share(d.High)})
 		chart.Y.Names = append(chart.Y.Names, d.Selector)
 	}
-	var sections []Section
-	if shown != nil {
-		sections = append(sections, chartSection("Changes", []Chart{chart}))
-	}
+	return []Chart{chart}
+}
+
+func comparisonFigures(r *study.Comparison, a, b *model.Scenario) []Section {
+	sections := []Section{chartSection("Changes", append(changeChart(r, "Targets", true), changeChart(r, "Other metrics", false)...))}
 	if r.A == nil || r.B == nil {
 		return sections
 	}

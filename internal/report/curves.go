@@ -120,8 +120,8 @@ func (g grid) chart(t track) Chart {
 		chart.Series = append(chart.Series, series...)
 	}
 	chart.Y.Log = crowded(heights, 1000)
-	if len(g.curves) > 1 {
-		chart.Caption = "Solid: simulated, with its band. Dashed: exact. Dotted: an approximation."
+	if len(g.curves) > 1 && slices.ContainsFunc(chart.Series, func(s Series) bool { return s.Low != nil }) {
+		chart.Caption = "Each colored line is simulated, with its confidence band."
 	}
 	if g.omitted > 0 {
 		chart.Caption += fmt.Sprintf(" Drawn: %d of %d curves.", len(g.curves), len(g.curves)+g.omitted)
@@ -145,13 +145,14 @@ func (g grid) series(t track, c curve, color int) []Series {
 			return
 		}
 		s.Name, s.X, s.Color = name, x, color
-		switch {
-		case len(g.curves) > 1 && all == nil:
-			s.Name = c.name
-		case len(g.curves) > 1:
-			s.Name = ""
-		case all != nil && (s.Shape == Dashed || s.Shape == Dotted):
+		// An exact curve lies on the simulated one, so needs no color to be told from others.
+		if all != nil && (s.Shape == Dashed || s.Shape == Dotted && len(g.curves) == 1) {
 			s.Color = Ink
+		} else if len(g.curves) > 1 && s.Shape == Dotted && all != nil {
+			s.Name = ""
+			all = append(all, Series{Name: name, Shape: Dotted, Color: Ink}) // its key
+		} else if len(g.curves) > 1 {
+			s.Name = c.name
 		}
 		all = append(all, s)
 	}
@@ -214,6 +215,18 @@ func (t track) repeats(other track) bool {
 	})
 }
 
+// flat reports whether a metric moves by less than 1%, which is not worth a chart.
+func (t track) flat() bool {
+	least, most := math.Inf(1), 0.0
+	for _, row := range t.rows {
+		if row != nil && cmp.Or(row.Exact, row.Estimate) != nil {
+			x := *cmp.Or(row.Exact, row.Estimate)
+			least, most = min(least, x), max(most, x)
+		}
+	}
+	return least >= 0.99*most
+}
+
 // pointFigures are the curves of the targets and then of other metrics, and the
 // network at the point shown, which may be nil.
 func pointFigures(points []study.Point, s *model.Scenario, shown *study.Point, marks []Mark) []Section {
@@ -235,6 +248,7 @@ func pointFigures(points []study.Point, s *model.Scenario, shown *study.Point, m
 		return charts
 	}
 	targets, others := tracks(points)
+	others = slices.DeleteFunc(others, track.flat)
 	sections := []Section{chartSection("Targets", charts(targets)), chartSection("Other metrics", charts(others))}
 	if s == nil || shown == nil {
 		return sections

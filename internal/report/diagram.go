@@ -52,6 +52,9 @@ func newDiagram(n *Network, downward bool) *diagram {
 	}
 	d := &diagram{downward: downward, layout: graph.Lay(len(n.Boxes), edges)}
 	d.length, d.breadth, d.pitch, d.spacing = boxWidth, boxHeight, boxWidth+62, boxHeight+44
+	if d.layout.Breadth > 2 && d.layout.Layers <= 4 {
+		d.pitch += 70 // there is room to spread fans of arrows
+	}
 	if downward {
 		d.length, d.breadth, d.pitch, d.spacing = boxHeight, boxWidth, boxHeight+56, boxWidth+20
 	}

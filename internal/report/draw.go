@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -101,7 +102,18 @@ func (c Chart) draw(canvas draw.Canvas) {
 			entry.draw(canvas, canvas.Max.Y-legendLine*(vg.Length(i)+0.5))
 		}
 	}
-	p.Draw(draw.Crop(canvas, 2, -8, 2, -6-legendLine*vg.Length(len(legend))))
+	// The library would keep room for a log axis's title where it does not draw it.
+	left := vg.Length(2)
+	if c.Y.Label != "" {
+		left += legendLine
+	}
+	frame := draw.Crop(canvas, left, -8, legendLine+2, -6-legendLine*vg.Length(len(legend)))
+	p.Draw(frame)
+	data, style := p.DataCanvas(frame), labelStyle(fontSize, 0.15)
+	style.XAlign = draw.XCenter
+	canvas.FillText(style, vg.Point{X: data.Center().X, Y: canvas.Min.Y + 2}, c.X.title())
+	style.Rotation = math.Pi / 2
+	canvas.FillText(style, vg.Point{X: canvas.Min.X + legendLine - 4, Y: data.Center().Y}, c.Y.title())
 }
 
 // legendEntry is a name with the series that bear it.
@@ -124,6 +136,9 @@ func (c Chart) legend() [][]legendEntry {
 			entries = append(entries, legendEntry{name: name, series: []Series{s}})
 		}
 	}
+	slices.SortStableFunc(entries, func(a, b legendEntry) int { // references last
+		return min(b.series[0].Color, 0) - min(a.series[0].Color, 0)
+	})
 	var lines [][]legendEntry
 	var used vg.Length
 	for _, e := range entries {

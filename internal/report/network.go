@@ -53,22 +53,17 @@ func networkSection(s *model.Scenario, loads map[string]float64, measure string)
 	for _, source := range s.Sources {
 		n.Boxes = append(n.Boxes, Box{Name: source.Name, Detail: sourceDetail(source, s.TimeUnit), Source: true})
 	}
-	place, busiest := map[string]int{}, -1
+	place := map[string]int{}
 	for _, node := range s.Nodes {
 		box := Box{Name: node.Name, Detail: nodeDetail(node)}
 		if load, known := loads[node.Name]; known {
 			box.Load, box.Status = &load, fmt.Sprintf("%.0f%% %s", 100*load, measure)
-			if load > 0 && (busiest < 0 || load > *n.Boxes[busiest].Load) {
-				busiest = len(n.Boxes)
-			}
 		}
 		place[node.Name], n.Boxes = len(n.Boxes), append(n.Boxes, box)
 	}
 	section := Section{Heading: "Network", Network: n}
-	if busiest >= 0 && len(s.Nodes) > 1 {
-		box := &n.Boxes[busiest]
-		box.Bottleneck = true
-		section.Text = "The bottleneck is " + box.Name + ", " + box.Status + "."
+	if len(s.Nodes) > 1 {
+		section.Text = n.markBottlenecks()
 	}
 	if len(n.Boxes) <= mostBoxes {
 		n.connect(s, place)
@@ -81,6 +76,30 @@ func networkSection(s *model.Scenario, loads map[string]float64, measure string)
 		}
 	}
 	return section
+}
+
+// markBottlenecks marks the busiest node and says which it is. Those within 1% of
+// it count too, or chance would pick one of several equals.
+func (n *Network) markBottlenecks() string {
+	top := Box{Load: new(0.0)}
+	for _, box := range n.Boxes {
+		if box.Load != nil && *box.Load > *top.Load {
+			top = box
+		}
+	}
+	var names []string
+	for i, box := range n.Boxes {
+		if box.Load != nil && *box.Load > 0.99**top.Load {
+			n.Boxes[i].Bottleneck, names = true, append(names, box.Name)
+		}
+	}
+	switch len(names) {
+	case 0:
+		return ""
+	case 1:
+		return "The bottleneck is " + top.Name + ", " + top.Status + "."
+	}
+	return "The bottlenecks are " + sample(names) + ", each about " + top.Status + "."
 }
 
 func (n *Network) rank() {
@@ -133,7 +152,7 @@ func (n *Network) route(from int, r model.Route, class string, place map[string]
 		case r.Choose != nil || len(r.Nodes) == 1:
 		case r.Dispatch == "" || r.Dispatch == model.AtRandom:
 			label = shareLabel(share)
-		case i == len(r.Nodes)/2:
+		case i == 0:
 			label = string(r.Dispatch)
 		}
 		if leaving -= share; share > 0 {

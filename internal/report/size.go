@@ -18,7 +18,7 @@ func Size(r *study.SizeResult, s *model.Scenario) Document {
 	}
 	d.Warnings = r.Warnings
 	require := strings.Join(r.Require, " and ")
-	d.Facts = append([]string{"the smallest " + r.Vary + " with " + require}, d.Facts...)
+	d.Facts = append([]string{"the least value of " + r.Vary + " with " + require}, d.Facts...)
 	// Missing a requirement is what most values tried are there to do.
 	for _, section := range d.Sections {
 		for _, row := range section.Table.Rows {
