@@ -179,7 +179,11 @@ func (w *walker) change(p spread, next regime) spread {
 	for at, onDuty := range next.onDuty {
 		p = w.repeat(p, onDuty-before.onDuty[at], func() { w.startOne(at) })
 	}
-	return w.apply(p, func() {})
+	return w.apply(p, func() {
+		for at := range w.stations {
+			w.staff(at)
+		}
+	})
 }
 
 // settle ends an instant.

@@ -15,10 +15,21 @@ func (w *walker) admit(at int, j job) {
 	}
 	j = w.mayTag(at, j)
 	q.present++
-	if st.shares || st.preempts && (q.present <= st.Servers || w.preempt(st, q, j)) {
+	if st.shares {
 		q.servers = append(q.servers, server{count: 1})
 		w.begin(at, &q.servers[len(q.servers)-1], j)
 		return
+	}
+	if st.preempts {
+		i := w.available(at)
+		if i == none {
+			i = w.preempt(at, j)
+		}
+		if i != none {
+			w.begin(at, q.move(i, len(q.servers)-1), j)
+			w.staff(at)
+			return
+		}
 	}
 	place := len(q.line)
 	switch st.order {
@@ -40,33 +51,33 @@ func (q *queue) firstOfRank(rank uint16) int {
 	return place
 }
 
-// preempt frees a server for j, if j is more urgent than a job in service.
-// Servers are listed in order of starting, or under lcfs of their jobs' arrival.
-func (w *walker) preempt(st *station, q *queue, j job) bool {
-	victim := none
+// preempt puts the least urgent job in service back in line if j is more urgent,
+// and returns the index of its server, or none. Servers are listed in order of
+// starting, or under lcfs of their jobs' arrival.
+func (w *walker) preempt(at int, j job) int {
+	st, q, victim := &w.stations[at], &w.s.queues[at], none
 	for i := range q.servers {
-		if v := &q.servers[i]; v.mode == serving && (victim == none || st.order == byRank && v.job.rank >= q.servers[victim].job.rank) {
+		v := &q.servers[i]
+		if v.mode == serving && !v.down && (victim == none || st.order == byRank && v.job.rank >= q.servers[victim].job.rank) {
 			victim = i
 		}
 	}
-	if victim == none || st.order == byRank && q.servers[victim].job.rank <= j.rank {
-		return false
+	if victim == none || st.order == byRank && q.servers[victim].job.rank <= j.rank || q.held() > w.onDuty[at] {
+		return none
 	}
+	victim = q.one(victim)
 	v := &q.servers[victim]
 	out := v.job
 	out.begun = st.patience[out.class] > 0
 	if st.Preempt == model.Resume && st.clock(v).Len() > 1 {
 		out.saved = v.phase + 1
 	}
-	if v.count--; v.count == 0 {
-		q.servers = slices.Delete(q.servers, victim, victim+1)
-	}
 	place := 0
 	if st.order == byRank {
 		place = q.firstOfRank(out.rank)
 	}
 	q.line = slices.Insert(q.line, place, run{out, 1})
-	return true
+	return victim
 }
 
 // staff sets free servers to work, except those that wait for the end of the instant.
@@ -80,6 +91,14 @@ func (w *walker) startAll(at int) {
 	for w.startOne(at) {
 	}
 	st, q := &w.stations[at], &w.s.queues[at]
+	// A repair or the end of overtime can leave an urgent job waiting while another is served.
+	for st.preempts && st.order == byRank && len(q.line) > 0 {
+		i := w.preempt(at, q.line[0].job)
+		if i == none {
+			break
+		}
+		w.begin(at, q.move(i, len(q.servers)-1), q.take(0))
+	}
 	if st.vacation == nil && st.setup == nil {
 		return
 	}
@@ -111,12 +130,13 @@ func (w *walker) startOne(at int) bool {
 	if i == none {
 		return false
 	}
+	v, j := &q.servers[i], w.next(st, q)
 	if st.preempts && st.order == lastCome {
 		// A job from the line arrived before all that are in service.
-		copy(q.servers[1:], q.servers[:i])
-		q.servers[0], i = server{count: 1}, 0
+		v = q.move(i, 0)
+	} else if st.preempts {
+		v = q.move(i, len(q.servers)-1)
 	}
-	v, j := &q.servers[i], w.next(st, q)
 	for st.batches && v.others+1 < st.Batch.Max && len(q.line) > 0 {
 		if v.others++; w.next(st, q).tagged {
 			j.tagged, v.ticket = true, v.others
@@ -129,10 +149,10 @@ func (w *walker) startOne(at int) bool {
 // available is the index of the single server that would take a job, or none.
 func (w *walker) available(at int) int {
 	st, q, onDuty := &w.stations[at], &w.s.queues[at], w.onDuty[at]
-	if onDuty != model.Infinite && q.in(serving)+q.in(blocked) >= onDuty {
-		return none
-	}
 	if !st.stateful {
+		if onDuty != model.Infinite && q.held() >= onDuty {
+			return none
+		}
 		q.servers = append(q.servers, server{count: 1})
 		return len(q.servers) - 1
 	}

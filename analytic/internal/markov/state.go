@@ -125,6 +125,16 @@ func (q *queue) one(i int) int {
 	return len(q.servers) - 1
 }
 
+// move puts server i at another place in the list, and returns it.
+func (q *queue) move(i, place int) *server {
+	v := q.servers[i]
+	q.servers = slices.Insert(slices.Delete(q.servers, i, i+1), place, v)
+	return &q.servers[place]
+}
+
+// held counts the servers that hold a job.
+func (q *queue) held() int { return q.in(serving) + q.in(blocked) }
+
 // take removes one job from run i of the line.
 func (q *queue) take(i int) job {
 	j := q.line[i].job
@@ -202,7 +212,7 @@ func (st *station) tidy(q *queue) {
 		servers := q.servers[:1]
 		for _, v := range q.servers[1:] {
 			// Where order picks the victim, a group must not hide which of it changes phase.
-			apart := st.preempts && v.mode == serving && st.clock(&v).Len() > 1
+			apart := st.preempts && v.mode == serving && (st.clock(&v).Len() > 1 || st.up != nil)
 			if last := &servers[len(servers)-1]; !apart && last.words() == v.words() {
 				last.count += v.count
 			} else {
@@ -215,7 +225,10 @@ func (st *station) tidy(q *queue) {
 
 // compare sorts servers, but keeps the order that picks the victim of preemption.
 func (st *station) compare(a, b server) int {
-	if st.preempts && a.mode == serving && b.mode == serving {
+	if a.mode != b.mode {
+		return cmp.Compare(a.mode, b.mode)
+	}
+	if st.preempts && a.mode == serving {
 		if st.order == byRank {
 			return cmp.Compare(a.job.rank, b.job.rank)
 		}

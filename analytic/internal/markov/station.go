@@ -61,7 +61,7 @@ const (
 // clashes are the pairs of features that are not covered together.
 func clashes() [][2]theory.Features {
 	return [][2]theory.Features{
-		{preemption, ownState | theory.BatchService | theory.Shifts},
+		{preemption, theory.BatchService},
 		{theory.Sharing, ownState | theory.BatchService},
 		{theory.InfiniteServers, ownState},
 		{theory.Shifts, theory.Vacation | theory.Setup},
@@ -113,6 +113,12 @@ func (sys *system) check(st *station, i int, uses theory.Features) error {
 	switch {
 	case st.preempts && st.Preempt == model.Repeat:
 		fault = "repeats the same service time after preemption"
+	case st.preempts && st.Preempt == model.Resume && uses.Has(theory.ServiceList|theory.CorrelatedService):
+		fault = "resumes service times that belong to its servers"
+	case st.preempts && st.Shifts != nil && (st.stateful || st.order == lastCome):
+		fault = "preempts under a schedule of servers, other than by priority among like servers"
+	case st.preempts && st.stateful && (st.order == lastCome && (st.Servers > 1 || st.up != nil) || uses.Has(theory.CorrelatedService)):
+		fault = "preempts servers that have a state of their own"
 	case st.shares && sys.MayBlock(i):
 		fault = "shares its servers and can be blocked"
 	case st.batches && (sys.MayBlock(i) || st.Block && slices.Contains(onward(st.Node), i)):

@@ -189,10 +189,10 @@ func (t *tally) observeNode(w *walker, at int, time float64) {
 		l.present.add(l.now.present, time)
 		l.waiting.add(l.now.waiting, time)
 		if onDuty != model.Infinite {
-			// Servers beyond those on duty are not counted, and classes share the rest.
+			// Servers beyond those on duty are not counted, blocked ones first, and classes share the rest.
 			l.onDuty += time * float64(onDuty)
 			l.serving += time * float64(l.now.serving*min(all.serving, onDuty)) / float64(max(all.serving, 1))
-			l.blocked += time * float64(l.now.blocked*min(all.blocked, onDuty)) / float64(max(all.blocked, 1))
+			l.blocked += time * float64(l.now.blocked*min(all.blocked, max(onDuty-all.serving, 0))) / float64(max(all.blocked, 1))
 		}
 		l.now.present, l.now.waiting, l.now.serving, l.now.blocked = 0, 0, 0, 0
 	}
