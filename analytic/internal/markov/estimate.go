@@ -218,8 +218,9 @@ func (sys *system) rarity(st *station, flow []float64) []float64 {
 		join, _, _ := st.rates(n-1, flow)
 		_, serve, abandon := st.rates(n, flow)
 		step := steep * math.Log((serve+abandon)/join)
-		if len(st.Jockey) > 0 && n > st.Servers+1 {
-			step = max(step, 4)
+		if st.follows && st.siblings == nil && n > st.Servers {
+			// It differs little from the node it follows, and hardly at all if jobs jockey.
+			step = max(step, 2+4*float64(bit(len(st.Jockey) > 0)))
 		}
 		// An overload in so rough a model proves nothing.
 		if !(step > 0) && st.Capacity == 0 && abandon == 0 && n > st.Servers && st.Servers >= 0 && horizon == 0 {

@@ -26,6 +26,8 @@ type limits struct {
 	first int
 	// expected is the estimate of the states needed.
 	expected float64
+	// dimensions bounds the power of the digits by which the size is taken to grow.
+	dimensions float64
 	// bounded says that the chain is finite.
 	bounded bool
 }
@@ -42,6 +44,9 @@ func tooLarge(format string, args ...any) error { return sizeError(fmt.Sprintf(f
 func (sys *system) plan(states int, margin float64) (limits, error) {
 	likely, all := sys.estimate()
 	l := limits{states: states, memory: bytesPerState * max(states, DefaultStates), first: 200, expected: likely, bounded: !math.IsInf(all, 1)}
+	for _, st := range sys.stations {
+		l.dimensions += float64(len(st.classes) * len(st.classes))
+	}
 	switch {
 	case sys.mayDeadlock && all <= margin*float64(states),
 		// If most states matter, solving for fewer first is wasted.
@@ -91,16 +96,15 @@ func (l limits) hopeless(last *trend, size int, leak, allowance float64) error {
 	now, needed := trend{float64(size), -math.Log10(leak)}, l.expected
 	defer func() { *last = now }()
 	// With geometric tails the size is a power of the digits.
-	measured := last.digits > 2 && now.digits > last.digits && now.size >= 2*last.size
-	if measured {
+	if last.digits > 2 && now.digits > last.digits && now.size >= 2*last.size {
 		power := math.Log(now.size/last.size) / math.Log(now.digits/last.digits)
-		needed = now.size * math.Pow(-math.Log10(allowance)/now.digits, min(power, 12))
+		needed = now.size * math.Pow(-math.Log10(allowance)/now.digits, min(power, l.dimensions))
 	}
-	limit, crowded := float64(l.states), leak > 0.05
+	limit := float64(l.states)
 	switch {
-	case crowded && !l.bounded && now.size >= 16*l.expected && now.size >= limit/8:
+	case leak > 0.05 && !l.bounded && now.size >= 16*l.expected && now.size >= limit/8:
 		return tooLarge("the queues outgrow a Markov chain of %s states, and may be unstable", commas(size))
-	case now.size >= limit, now.size >= limit/16 && (measured && needed > 3*limit || crowded && needed > 1.2*limit):
+	case now.size >= limit, now.size >= limit/4 && needed > 3*limit, now.size >= limit/16 && min(needed, l.expected) > 1.2*limit:
 		return l.beyond(needed)
 	}
 	return nil

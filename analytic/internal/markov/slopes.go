@@ -2,6 +2,7 @@ package markov
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -44,8 +45,9 @@ func (sys *system) findLevelled() {
 		if r.Route == nil || r.Dispatch != model.Shortest && r.Dispatch != model.Fork {
 			return
 		}
-		for _, b := range r.Branches {
-			sys.stations[b.To].levelled = len(r.Branches)
+		for k, b := range r.Branches {
+			st := &sys.stations[b.To]
+			st.levelled, st.follows = len(r.Branches), k > 0
 		}
 	}
 	for _, f := range sys.feeds {
@@ -59,6 +61,7 @@ func (sys *system) findLevelled() {
 	for _, at := range sys.jockeys {
 		st := &sys.stations[at]
 		st.levelled = max(st.levelled, len(st.Jockey)+1)
+		st.follows = slices.Min(st.Jockey) < at
 	}
 }
 

@@ -20,12 +20,12 @@ type space struct {
 	limits
 	number map[string]int32
 	keys   []string
-	// By number: row, or -1; and the place of the latest move to the state.
-	row, slot []int32
-	// By row: number; the row that led to it, or -1; jobs present; the rate at
+	// By number: row, or -1; the place of the latest move to the state; and the jobs in it.
+	row, slot, jobs []int32
+	// By row: number; the row that led to it, or -1; the rate at
 	// which the tagged job is served; and mass, solved for or guessed.
-	numbers, parent, jobs []int32
-	good, mass            []float64
+	numbers, parent []int32
+	good, mass      []float64
 	// moves leads from rows to numbers.
 	moves *ctmc.Chain
 	bytes int
@@ -40,12 +40,18 @@ func newSpace(w *walker, l limits) *space {
 
 func (sp *space) size() int { return len(sp.numbers) }
 
-func (sp *space) reach(key []byte) int32 {
+// reach numbers the state s, whose key is given.
+func (sp *space) reach(key []byte, s *state) int32 {
 	n, ok := sp.number[string(key)]
 	if !ok {
 		n = int32(len(sp.keys))
 		sp.keys, sp.row, sp.slot = append(sp.keys, string(key)), append(sp.row, -1), append(sp.slot, -1)
 		sp.number[sp.keys[n]] = n
+		jobs := 0
+		for i := range s.queues {
+			jobs += s.queues[i].present
+		}
+		sp.jobs = append(sp.jobs, int32(jobs))
 		sp.bytes += len(key) + 100
 	}
 	return n
@@ -59,7 +65,7 @@ func (sp *space) expand(n, parent int32) int32 {
 		if f := fateOf(key); f >= served {
 			exit += rate
 			good += rate * float64(bit(f == served))
-		} else if to := sp.reach(key); to == n {
+		} else if to := sp.reach(key, sp.s); to == n {
 			return
 		} else if sp.slot[to] >= first {
 			sp.moves.Rate[sp.slot[to]] += rate
@@ -73,12 +79,8 @@ func (sp *space) expand(n, parent int32) int32 {
 	sp.events(1)
 	sp.emit = nil
 	sp.moves.End(exit)
-	jobs := 0
-	for i := range sp.origin.queues {
-		jobs += sp.origin.queues[i].present
-	}
 	sp.row[n] = row
-	sp.numbers, sp.parent, sp.jobs = append(sp.numbers, n), append(sp.parent, parent), append(sp.jobs, int32(jobs))
+	sp.numbers, sp.parent = append(sp.numbers, n), append(sp.parent, parent)
 	sp.good, sp.mass = append(sp.good, good), append(sp.mass, 0)
 	if sp.bytes += 400; sp.bytes > sp.memory {
 		sp.fail(tooLarge("its Markov chain has too many moves for the limit of %s states", commas(sp.states)))
@@ -95,7 +97,8 @@ func (sp *space) enter(p spread, floor float64) (rows []int32) {
 		if p.weights[i] <= floor || sp.err != nil {
 			continue
 		}
-		n := sp.reach([]byte(key))
+		sp.origin.decode(key)
+		n := sp.reach([]byte(key), sp.origin)
 		if sp.row[n] < 0 {
 			if sp.size() >= sp.states {
 				sp.fail(sp.beyond(0))
@@ -127,13 +130,12 @@ func (sp *space) spread(x []float64) spread {
 	return p
 }
 
-// chain is the chain on the rows, and each row's rate into the frontier. If
-// divert is nil such moves are exits; if not, they lead to the row it gives.
-func (sp *space) chain(divert func(row int32) int32) (c *ctmc.Chain, spill []float64) {
+// chain is the chain on the rows, in which moves into the frontier are exits, with each row's rate of them.
+func (sp *space) chain() (c *ctmc.Chain, spill []float64) {
 	sp.fail(sp.budget.Spend(5 * float64(len(sp.moves.To))))
 	c, spill = ctmc.New(sp.size(), len(sp.moves.To)), make([]float64, sp.size())
-	for row := range int32(sp.size()) {
-		to, rate := sp.moves.Row(int(row))
+	for row := range sp.size() {
+		to, rate := sp.moves.Row(row)
 		for k, n := range to {
 			if sp.row[n] < 0 {
 				spill[row] += rate[k]
@@ -141,24 +143,16 @@ func (sp *space) chain(divert func(row int32) int32) (c *ctmc.Chain, spill []flo
 				c.Add(sp.row[n], rate[k])
 			}
 		}
-		exit := sp.moves.Exit[row]
-		if divert == nil {
-			exit += spill[row]
-		} else if spill[row] > 0 {
-			if to := divert(row); to != row {
-				c.Add(to, spill[row])
-			}
-		}
-		c.End(exit)
+		c.End(sp.moves.Exit[row] + spill[row])
 	}
 	return c, spill
 }
 
-// lead is a row next to the frontier, with the log of its guessed mass and that
-// log's excess over what the slopes alone give.
+// lead is a row next to the frontier, with the log of its guessed mass, that
+// log's excess over what the slopes alone give, and the most that it may become.
 type lead struct {
-	row         int32
-	log, excess float64
+	row                  int32
+	log, excess, ceiling float64
 }
 
 type leads []lead
@@ -176,13 +170,18 @@ func (h *leads) Pop() any {
 // grow explores onward from the rows with a positive urge, most urgent first,
 // while the urge is thought to exceed enough, up to most rows in all.
 func (sp *space) grow(urge []float64, enough float64, most int) {
-	// The small loss at each step makes the search broad where the slopes are flat.
-	const step = 1e-3
+	if len(urge) == 0 {
+		return
+	}
+	// Where the slopes are flat or rise, a sinking ceiling keeps the search from
+	// running ahead in a thin line, whose solution would say nothing.
+	step := 5 / float64(slices.Max(sp.jobs)+10)
 	var next leads
+	ceiling := math.Log(slices.Max(urge))
 	for row, u := range urge {
 		if u > 0 {
 			sp.origin.decode(sp.keys[sp.numbers[row]])
-			next = append(next, lead{int32(row), math.Log(u), math.Log(u) + sp.fall()})
+			next = append(next, lead{int32(row), math.Log(u), math.Log(u) + sp.fall(), ceiling})
 		}
 	}
 	heap.Init(&next)
@@ -196,9 +195,9 @@ func (sp *space) grow(urge []float64, enough float64, most int) {
 				continue
 			}
 			row := sp.expand(n, from.row)
-			log := min(from.excess-step-sp.fall(), 0)
+			log := min(from.excess-sp.fall(), from.ceiling-step)
 			sp.mass[row] = sp.mass[from.row] * math.Exp(min(log-from.log, 3))
-			heap.Push(&next, lead{row, log, log + sp.fall()})
+			heap.Push(&next, lead{row, log, log + sp.fall(), from.ceiling - step})
 		}
 	}
 }
@@ -209,7 +208,7 @@ func (sp *space) grow(urge []float64, enough float64, most int) {
 func (sp *space) refine(allowance float64, solve func() (urge []float64, err error)) (leak float64, err error) {
 	if !sp.begun || sp.mayDeadlock {
 		sp.begun = true
-		_, spill := sp.chain(nil)
+		_, spill := sp.chain()
 		for row := range spill {
 			spill[row] = float64(bit(spill[row] > 0))
 		}

@@ -44,6 +44,8 @@ type station struct {
 	siblings []int
 	// levelled is the number of nodes, this among them, that routing keeps about equally long.
 	levelled int
+	// follows is set for all but one of them.
+	follows bool
 }
 
 func (st *station) clock(v *server) *phase.Clock {

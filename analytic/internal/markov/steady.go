@@ -3,11 +3,13 @@ package markov
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kendall-sim/kendall/analytic/internal/ctmc"
+	"github.com/kendall-sim/kendall/analytic/internal/phase"
 )
 
 var errSeveralClasses = errors.New("its Markov chain has several closed classes, so chance decides its steady state")
@@ -46,33 +48,26 @@ func (s *solution) steady(w *walker) error {
 	return s.average.measure(w, s.stationary, true)
 }
 
-// stationary sets mass to the long-run law from start, with the moves into the
-// frontier left out, and returns each row's part in the probability neglected.
+// stationary sets mass to the long-run law from start, within the rows, and
+// returns each row's part in the probability neglected.
 func (sp *space) stationary(start []float64, tolerance float64) (urge []float64, exact bool, err error) {
-	c, spill := sp.chain(func(row int32) int32 { return row })
-	classes, of := c.Classes()
-	home, err := sp.home(c, spill, classes, of)
+	open, spill := sp.chain()
+	classes, of := open.Classes()
+	home, err := sp.home(open, spill, classes, of)
 	if err != nil {
 		return nil, false, err
 	}
-	recurrent := classes[home]
+	c, recurrent := open, classes[home]
+	if floats.Sum(spill) > 0 {
+		c = sp.closed(of, home, recurrent[0])
+	}
+	urge = make([]float64, sp.size())
 	if len(classes) > 1 {
-		// Truncation makes dead ends. Their lost moves lead back to where they came from.
-		c, _ = sp.chain(func(row int32) int32 {
-			for steps := 0; row >= 0 && of[row] != home && steps < 1000; steps++ {
-				row = sp.parent[row]
-			}
-			if row < 0 || of[row] != home {
-				return classes[home][0]
-			}
-			return row
-		})
 		mended, in := c.Classes()
 		recurrent = mended[in[recurrent[0]]]
 	}
-	urge = make([]float64, sp.size())
 	if len(recurrent) < sp.size() {
-		if err := sp.strays(start, recurrent, urge); err != nil {
+		if err := sp.strays(open, spill, start, recurrent, urge); err != nil {
 			return nil, false, err
 		}
 		c = c.Part(recurrent, slices.Repeat([]int32{-1}, sp.size()))
@@ -89,11 +84,17 @@ func (sp *space) stationary(start []float64, tolerance float64) (urge []float64,
 	for i, row := range recurrent {
 		sp.mass[row] = mass[i]
 		away += mass[i] * float64(bit(of[row] != home))
-	}
-	for _, row := range recurrent {
 		if spill[row] > 0 {
 			// A geometric tail that has fallen this far in n jobs holds about n/23 times its first term.
-			urge[row] = max(sp.mass[row], 1e-300) * (1 + float64(sp.jobs[row])/10)
+			urge[row] = max(mass[i], 1e-300) * (2 + float64(sp.jobs[sp.numbers[row]])/5)
+		}
+	}
+	if floats.Sum(urge) <= neglected {
+		// A jump home is felt for as long as the slowest clock takes.
+		for _, row := range recurrent {
+			if of[row] != home {
+				urge[row] *= max(1, spill[row]/sp.slowest)
+			}
 		}
 	}
 	// What is not at home may belong to another closed class, and counts as neglected.
@@ -101,6 +102,63 @@ func (sp *space) stationary(start []float64, tolerance float64) (urge []float64,
 		floats.Scale(away/leak, urge)
 	}
 	return urge, exact, sp.err
+}
+
+// closed is the chain on the rows with the moves into the frontier left out. A
+// heavily loaded chain could turn unstable by losing its progress so, and
+// therefore a row that loses anything but an arrival has its arrivals held back.
+// Truncation also makes dead ends, which lead back to the home class.
+func (sp *space) closed(of []int32, home, anchor int32) *ctmc.Chain {
+	const heldBack = 0.05
+	c := ctmc.New(sp.size(), len(sp.moves.To)+sp.size()/8)
+	for row := range int32(sp.size()) {
+		to, rate := sp.moves.Row(int(row))
+		jobs := sp.jobs[sp.numbers[row]]
+		spill, arrivals := 0.0, 1.0
+		for k, n := range to {
+			if sp.row[n] < 0 {
+				if spill += rate[k]; sp.jobs[n] <= jobs {
+					arrivals = heldBack
+				}
+			}
+		}
+		for k, n := range to {
+			if sp.row[n] >= 0 && sp.jobs[n] > jobs {
+				c.Add(sp.row[n], arrivals*rate[k])
+			} else if sp.row[n] >= 0 {
+				c.Add(sp.row[n], rate[k])
+			}
+		}
+		if spill > 0 && of[row] != home {
+			back := row
+			for steps := 0; back >= 0 && of[back] != home && steps < 1000; steps++ {
+				back = sp.parent[back]
+			}
+			if back < 0 || of[back] != home {
+				back = anchor
+			}
+			c.Add(back, spill)
+		}
+		c.End(0)
+	}
+	return c
+}
+
+func (sys *system) slowestRate() float64 {
+	rate := math.Inf(1)
+	for _, f := range sys.feeds {
+		if mean := f.meanRate(); mean > 0 {
+			rate = min(rate, mean)
+		}
+	}
+	for _, st := range sys.stations {
+		for _, clock := range slices.Concat(st.service, st.seats, []*phase.Clock{st.vacation, st.setup, st.up, st.repair}) {
+			if clock != nil {
+				rate = min(rate, 1/clock.Mean)
+			}
+		}
+	}
+	return rate
 }
 
 // home picks the class that holds the steady state: the one that is truly
@@ -137,8 +195,7 @@ func (sp *space) home(c *ctmc.Chain, spill []float64, classes [][]int32, of []in
 
 // strays sets urge to the chance of going from start into the frontier without
 // coming to the recurrent rows.
-func (sp *space) strays(start []float64, recurrent []int32, urge []float64) error {
-	c, spill := sp.chain(nil)
+func (sp *space) strays(c *ctmc.Chain, spill, start []float64, recurrent []int32, urge []float64) error {
 	var passing []int32
 	var masses, spills []float64
 	for row := range int32(sp.size()) {

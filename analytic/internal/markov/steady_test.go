@@ -46,6 +46,10 @@ func TestOneNode(t *testing.T) {
 		// A service of two stages of rate 1 survives arrivals of rate 0.3 with chance 1/1.69, and so takes 0.69/0.3 in all.
 		{"priority resample", twoClasses + `service=M(1); discipline="priority"; preempt="resample"; [node.q.class.lo]; service=E2(2)`,
 			values{"q/lo:utilization": 0.2 * 2.3}},
+		// The urgent class does not see the other: after a repair it takes the server back.
+		{"priority and breakdowns", `[class.hi]; priority=1; [class.lo]; priority=2; [source.hi]; arrival=M(0.5); to="q"; class="hi"
+			[source.lo]; arrival=M(0.1); to="q"; class="lo"; [node.q]; service=M(1); discipline="priority"; preempt="resume"
+			breakdown={up=M(0.05), repair=M(0.5)}`, values{"q/hi:in_system": 47.0 / 33}},
 		{"priority drawn per job", `[class.job]; priority={dist="discrete", values=[1,2], probs=[0.5,0.5]};` +
 			queueWith("M(0.5)", `service=M(1); discipline="priority"`), values{"q:wait": 1, "q:P(wait>0)": 0.5}},
 		{"batch arrivals", `[source.in]; to="q"; arrival=M(0.25); batch={dist="geometric", p=0.5}; [node.q]; service=M(1)`,
@@ -100,6 +104,8 @@ func TestNetworks(t *testing.T) {
 		// No server idles while a job waits, as in M/M/2.
 		{"jockeying", `[source.in]; arrival=M(1.5); to=["a","b"]; dispatch="shortest"
 			[node.a]; service=M(1); jockey=["b"]; [node.b]; service=M(1); jockey=["a"]`, values{"in_system": 24.0 / 7, "response": 16.0 / 7}},
+		{"jockeying at load 0.99", `[source.in]; arrival=M(1.98); to=["a","b"]; dispatch="shortest"
+			[node.a]; service=M(1); jockey=["b"]; [node.b]; service=M(1); jockey=["a"]`, values{"in_system": 1.98 / (1 - 0.99*0.99)}},
 		// The masses of (a, b) = 00, 01 and 11 are as 4, 1 and 2. Of those who find 11, half are served at a.
 		{"jockeying at once", `[source.in]; arrival=M(1); to="a"; [node.a]; service=M(1); capacity=2; jockey=["b"]; [node.b]; service=M(1); capacity=1`,
 			values{"a:P(wait>0)": 1.0 / 6}},
@@ -128,6 +134,12 @@ func TestStartThatIsLeftForGood(t *testing.T) {
 		{"a job that is passed over", `[source.p]; population=3; to="q"; [node.q]; service=M(1); discipline="lcfs"; to="q"`,
 			values{"q:in_system": 3, "q:response": 2, "response": math.NaN()}},
 	})
+}
+
+// Lost departures at the edge of a narrow band once made this chain run away.
+func TestShortestQueueAtHeavyLoad(t *testing.T) {
+	expect(t, Solve, `[source.in]; arrival=M(1.96); to=["a","b"]; dispatch="shortest"; [node.a]; service=M(1); [node.b]; service=M(1)`,
+		values{"a:utilization": 0.98, "b:throughput": 0.98})
 }
 
 func TestRareLossKeepsItsDigits(t *testing.T) {

@@ -31,6 +31,8 @@ type system struct {
 	ranks [][]phase.Step
 	// cycleAt has, for each closed class, the node at which its cycles end, or none.
 	cycleAt []int
+	// slowest is the least mean rate of any clock.
+	slowest float64
 	// forks lists the branches of each fork.
 	forks [][]int
 	// mayDeadlock says that some nodes can block one another in a cycle.
@@ -93,6 +95,7 @@ func compile(n *network.Network) (*system, error) {
 		sys.changesClass = sys.changesClass || st.Any(func(v *network.Visit) bool { return v.Becomes != nil })
 	}
 	sys.findLevelled()
+	sys.slowest = sys.slowestRate()
 	sys.mayDeadlock = sys.blockingCycle()
 	if err := sys.rank(); err != nil {
 		return nil, err

@@ -101,7 +101,7 @@ func (s *solution) follow(t tagging) (*journey, error) {
 	j := &journey{}
 	// The jobs that reach the frontier take longest, and weigh heavily in moments.
 	_, err := sp.refine(neglected/100, func() (urge []float64, err error) {
-		j.chain, urge = sp.chain(nil)
+		j.chain, urge = sp.chain()
 		j.start = sp.vector(entry, rows)
 		if j.time, err = j.chain.Occupation(s.budget, j.start); err != nil {
 			return nil, err

@@ -42,7 +42,7 @@ func (c *course) advance(time, allowance float64, next regime, t *tally) error {
 	rows := sp.enter(c.now, allowance/float64(10*len(c.now.keys)))
 	var end, spent []float64
 	leak, err := sp.refine(0.9*allowance, func() (urge []float64, err error) {
-		chain, spill := sp.chain(nil)
+		chain, spill := sp.chain()
 		if end, spent, err = chain.Evolve(c.budget, sp.vector(c.now, rows), time); err != nil {
 			return nil, err
 		}

@@ -28,6 +28,9 @@ func TestTransient(t *testing.T) {
 		{"shifts", `[node.q]; service=M(1); initial=1; servers={at=[0,1,2], values=[0,1,0]}; [run]; horizon=3; at=[1,3]`, values{
 			"q:in_system@1": 1, "q:in_system@3": e(-2), "q:utilization": 1 - e(-1), "q:in_queue": 1.0 / 3,
 		}},
+		// The second server comes at 1 and starts the other job; the first is the only one on duty from 2.
+		{"servers in a list", `[node.q]; service=[M(1e-12), M(1)]; initial=2; servers={at=[0,1,2], values=[1,2,1]}; [run]; horizon=3; at=[3]`,
+			values{"q:in_system@3": 1 + e(-2), "q:utilization": (4 - e(-1)) / 4}},
 		{"initial jobs abandon", `[node.q]; service=M(1); initial=2; patience=M(1); [run]; horizon=1`,
 			values{"q:abandoned": (1 - e(-2)) / 4, "abandoned": (1 - e(-2)) / 4}},
 		// The number in a periodic M/M/∞ is Poisson, with a mean between 2/(1+e) and 2e/(1+e).
