@@ -89,8 +89,8 @@ func (f finding) times(g finding, power float64) (finding, bool) {
 	return finding{law, f.method, f.note}, g.Mean > 0 && !math.IsInf(g.Mean, 1)
 }
 
-func scalar(x float64, method string) finding {
-	return finding{Law: theory.Law{Mean: x}, method: method}
+func fromTraffic(x float64) finding {
+	return finding{Law: theory.Law{Mean: x}, method: "traffic equations"}
 }
 
 // structural gives what holds at a node whatever the traffic.
@@ -129,7 +129,6 @@ func (d *dispatcher) conserved(key theory.Key) (finding, bool) {
 	if key.Metric != model.Throughput && key.Metric != model.Utilization && key.Metric != model.Interdeparture {
 		return finding{}, false
 	}
-	const method = "traffic equations"
 	node, served := &d.Nodes[key.Node], d.refined().Nodes[key.Node].Served
 	rate := traffic.Of(served, key.Class)
 	if !rate.Exact {
@@ -137,9 +136,9 @@ func (d *dispatcher) conserved(key theory.Key) (finding, bool) {
 	}
 	switch key.Metric {
 	case model.Throughput:
-		return scalar(rate.High, method), true
+		return fromTraffic(rate.High), true
 	case model.Interdeparture:
-		return scalar(1/rate.High, method), rate.High > 0 && !node.Impatient() && len(node.Jockey) == 0
+		return fromTraffic(1 / rate.High), rate.High > 0 && !node.Impatient() && len(node.Jockey) == 0
 	}
 	// The utilization law, where each job takes its mean of one server's time on duty.
 	uses, servers := theory.Uses(node), float64(node.Servers)
@@ -161,7 +160,7 @@ func (d *dispatcher) conserved(key theory.Key) (finding, bool) {
 			work += rate.High * node.Visits[class].Service.Mean()
 		}
 	}
-	return scalar(work/servers, method), true
+	return fromTraffic(work / servers), true
 }
 
 // little applies Little's law to a node that every job leaves by being served.
@@ -202,7 +201,8 @@ func (d *dispatcher) mayStarve(i int) bool {
 		return false
 	}
 	// A node that empties now and then serves everyone.
-	return d.faults[i] != nil && d.flows.Nodes[i].HasClosed() || node.Speed != nil && node.Speed(1) == 0 ||
+	return d.flows.Nodes[i].HasClosed() && (d.faults[i] != nil || d.productFailure() != nil) ||
+		node.Speed != nil && node.Speed(1) == 0 ||
 		node.Batch != nil && node.Batch.Min > 1 && !d.flows.Nodes[i].Stable
 }
 

@@ -169,14 +169,11 @@ func (t *tails) of(key theory.Key) tail {
 	if ok || key.Metric != model.Response && key.Metric != model.InSystem && key.Metric != model.Throughput {
 		return total
 	}
-	changes := slices.ContainsFunc(t.Nodes, func(node network.Node) bool {
-		return node.Any(func(v *network.Visit) bool { return len(v.Becomes) > 0 })
-	})
 	for i := range t.Nodes {
 		part := key
 		part.Node = i
 		own := t.atNode(part)
-		if changes && key.Class != network.None && key.Metric == model.Response {
+		if t.flows.Changes && key.Class != network.None && key.Metric == model.Response {
 			// A job may have been of any class before.
 			part.Class = network.None
 			own = t.atNode(part).unproven()

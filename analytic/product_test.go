@@ -139,7 +139,9 @@ func TestProductFormDeclines(t *testing.T) {
 	})
 	declines(t, closedLoop, one, "a:in_system", append(closed, `node.b.capacity=3; node.b.overflow="c"`,
 		`node.a.to=["b", "c"]; node.a.dispatch="round_robin"`, `node.c.to="c"`)...)
-	declines(t, repairman, one, "q:in_system", `node.think.service=3; node.q.service=1; node.q.discipline="ps"`)
+	declines(t, repairman, one, "q:in_system", `node.think.service=3; node.q.service=1; node.q.discipline="ps"`,
+		// The first to come to think is never served again, as q cannot hold the rest.
+		`node.think.servers=1; node.think.discipline="lcfs"; node.q.capacity=2; node.q.overflow="think"`)
 }
 
 // A job that overflows straight back keeps its node's busy period going.

@@ -58,13 +58,6 @@ func (d *dispatcher) closed(class int) bool {
 	return slices.ContainsFunc(d.Classes, func(c network.Class) bool { return c.Closed })
 }
 
-// changesClass reports whether any job can change its class.
-func (d *dispatcher) changesClass() bool {
-	return slices.ContainsFunc(d.Nodes, func(node network.Node) bool {
-		return node.Any(func(v *network.Visit) bool { return len(v.Becomes) > 0 })
-	})
-}
-
 // exitShare is the probability that a job served in one class then leaves the
 // network in another, or in any.
 func exitShare(node *network.Node, served, leaving int) (share float64) {
@@ -99,16 +92,15 @@ func (d *dispatcher) exits(key theory.Key) (finding, bool) {
 				keys[start].Class = network.None
 			}
 		}
-		// A blocked job is served before it moves on, but a job that leaves is never blocked.
 		if f, ok := d.sum(keys, shares); ok {
 			return f, true
 		}
 	}
 	rate := traffic.Of(d.flows.Arrivals, key.Class)
-	if !rate.Exact || !d.servesAll() || key.Class != network.None && d.changesClass() {
+	if !rate.Exact || !d.servesAll() || key.Class != network.None && d.flows.Changes {
 		return finding{}, false
 	}
-	return scalar(rate.High, "traffic equations"), true
+	return fromTraffic(rate.High), true
 }
 
 // bypassed reports whether a source sends some jobs to no node at all.
@@ -137,7 +129,7 @@ func (d *dispatcher) servesAll() bool {
 // losses is the share of the network's arrivals that end in one way.
 func (d *dispatcher) losses(key theory.Key) (finding, bool) {
 	entering := traffic.Of(d.flows.Arrivals, key.Class)
-	if !entering.Exact || entering.High == 0 || d.flows.Forks || d.closed(key.Class) || key.Class != network.None && d.changesClass() {
+	if !entering.Exact || entering.High == 0 || d.flows.Forks || d.closed(key.Class) || key.Class != network.None && d.flows.Changes {
 		return finding{}, false
 	}
 	keys, weights := d.nodeKeys(key)
@@ -187,7 +179,7 @@ func (d *dispatcher) littleFails(class int) error {
 		return errors.New("the study is not of the steady state")
 	case d.closed(class):
 		return errors.New("no exact cycle time is known")
-	case class != network.None && d.changesClass():
+	case class != network.None && d.flows.Changes:
 		return errors.New("jobs change class")
 	}
 	// A job is late at a node if it may have spent time in the network before.
@@ -230,7 +222,7 @@ func onlyOverflows(node *network.Node, to int) bool {
 // oneStop gives the whole law of the response where each job is served at just one node.
 func (d *dispatcher) oneStop(key theory.Key) (finding, bool) {
 	if key.Metric != model.Response || d.flows.Forks || d.closed(key.Class) || d.bypassed() ||
-		key.Class != network.None && d.changesClass() {
+		key.Class != network.None && d.flows.Changes {
 		return finding{}, false
 	}
 	keys, weights := d.nodeKeys(key)

@@ -94,10 +94,15 @@ func (s *solution) findChains() error {
 }
 
 // checkMixing makes sure that a chain forgets how it started. Jobs whose times
-// are all fixed may stay in step for ever, and a job that only ever comes straight
-// back to one node may keep the others there from being served.
+// are all fixed may stay in step for ever, and the first to come to an lcfs node
+// is never served unless all the others can be somewhere else.
 func (s *solution) checkMixing(c *chain) error {
-	continuous, unfair, timed := false, false, map[int]bool{}
+	continuous, stack, jobs := false, network.None, 0
+	for _, other := range s.chains {
+		jobs += other.population
+	}
+	// roomy has the nodes where the whole chain can gather.
+	roomy := map[int]bool{}
 	for _, at := range c.stops {
 		node := &s.Nodes[at.node]
 		service := node.Visits[at.class].Service
@@ -106,17 +111,19 @@ func (s *solution) checkMixing(c *chain) error {
 			fixed += atom.Probability
 		}
 		continuous = continuous || fixed < 1-1e-9
-		if service.Mean() > 0 {
-			timed[at.node] = true
-			unfair = unfair || node.Discipline == model.LCFS && node.Servers != model.Infinite
+		if service.Mean() > 0 && (node.Capacity == 0 || node.Capacity >= jobs) {
+			roomy[at.node] = true
+		}
+		if node.Discipline == model.LCFS && !node.NeverWaits() && (stack == network.None || roomy[at.node]) {
+			stack = at.node
 		}
 	}
 	name := s.Classes[c.stops[0].class].Name
-	if !continuous && (len(timed) == 0 || c.population > 1 || len(s.chains) > 1) {
+	if !continuous && (len(roomy) == 0 || c.population > 1 || len(s.chains) > 1) {
 		return fmt.Errorf("the times of closed class %s are all fixed", name)
 	}
-	if unfair && len(timed) == 1 {
-		return fmt.Errorf("closed class %s never leaves its lcfs node", name)
+	if stack != network.None && roomy[stack] && len(roomy) == 1 {
+		return fmt.Errorf("%s serves last come first and never empties", s.Nodes[stack].Name)
 	}
 	return nil
 }

@@ -30,11 +30,8 @@ func Paths(_ context.Context, p *theory.Problem, flows *traffic.Flows) (theory.S
 	if err := overtakeFree(p.Network, flows); err != nil {
 		return theory.Solution{}, err
 	}
-	changes := slices.ContainsFunc(p.Nodes, func(node network.Node) bool {
-		return node.Any(func(v *network.Visit) bool { return len(v.Becomes) > 0 })
-	})
 	return theory.Solution{Method: "Jackson network, overtake-free paths", Law: func(key theory.Key) (theory.Law, bool) {
-		if key.Node != network.None || key.Metric != model.Response || key.Timed || changes && key.Class != network.None {
+		if key.Node != network.None || key.Metric != model.Response || key.Timed || flows.Changes && key.Class != network.None {
 			return theory.Law{}, false
 		}
 		form, ok := pathForm(p.Network, flows, key.Class)

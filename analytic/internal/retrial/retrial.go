@@ -159,7 +159,7 @@ func (q queue) orbit(metric model.Metric) (theory.Law, bool) {
 	load, shape := q.load(), q.arrivals/q.retries
 	law := theory.Law{Mean: q.orbiting(), Step: 1, Variance: func() (float64, error) {
 		line := q.line()
-		third := math.Pow(q.arrivals, 3) * theory.Moment(q.service, 3) / (3 * (1 - load))
+		third := q.arrivals * q.arrivals * q.arrivals * theory.Moment(q.service, 3) / (3 * (1 - load))
 		return line*line + line + third + shape*(load+line)/(1-load), nil
 	}}
 	if _, ok := theory.ExponentialRate(q.service); ok {

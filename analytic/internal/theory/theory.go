@@ -92,14 +92,14 @@ type (
 	QueueSolver func(context.Context, *Queue) (Solution, error)
 )
 
-// ErrTooLarge, wrapped in a solver's error, says that its assumptions hold but
+// ErrTooLarge is wrapped in a solver's error to say that its assumptions hold but
 // the work is beyond its budget. Such an error is the reason a user is given.
 var ErrTooLarge = errors.New("too large to solve")
 
-// ErrUnknown, from a function of a Law, says that it has no answer for that
+// ErrUnknown is how a function of a Law says that it has no answer for that
 // argument, and nothing to tell the user about why.
 var ErrUnknown = errors.New("not known")
 
-// ErrOtherKind, from a solver, says that the scenario is nothing like those it
+// ErrOtherKind is how a solver says that the scenario is nothing like those it
 // solves, so that no one assumption is worth naming.
 var ErrOtherKind = errors.New("the scenario is of another kind")

@@ -56,8 +56,8 @@ type Flows struct {
 	Nodes []Node
 	// Arrivals is the rate at which each class enters the network.
 	Arrivals []Rate
-	// Forks reports whether any job can be forked.
-	Forks bool
+	// Forks and Changes report whether any job can be forked, or change its class.
+	Forks, Changes bool
 }
 
 // Node is the traffic at one node. Rates are by the class in which jobs arrive.
@@ -99,6 +99,7 @@ func Solve(ctx context.Context, n *network.Network, shares Shares) *Flows {
 		}
 		for _, v := range n.Nodes[i].Visits {
 			f.Forks = f.Forks || v.Sent && v.To.Dispatch == model.Fork
+			f.Changes = f.Changes || v.Reached && len(v.Becomes) > 0
 		}
 	}
 	for _, source := range n.Sources {
