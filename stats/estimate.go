@@ -156,7 +156,13 @@ func (e Estimator) ratio(sums, weights []float64, ceiling float64) Estimate {
 
 // census counts a sample's sections: all, those with an event, those that fell
 // short of the ceiling, and those that differ from the median one.
-type census struct{ all, hit, missed, unusual int }
+type census struct {
+	all, hit, missed, unusual int
+	// base is the least value if many sections have it, as when a rare wait is
+	// added to a fixed service, and raised counts those above it.
+	base   float64
+	raised int
+}
 
 func count(sums, weights []float64, ceiling float64) census {
 	c := census{all: len(sums)}
@@ -168,9 +174,15 @@ func count(sums, weights []float64, ceiling float64) census {
 	}
 	slices.Sort(ratios)
 	median := ratios[len(ratios)/2]
+	if n := len(ratios) / 8; n > 1 && ratios[n] <= ratios[0]*(1+rounding) {
+		c.base = ratios[n]
+	}
 	for _, x := range ratios {
 		if x > 0 {
 			c.hit++
+		}
+		if x > c.base*(1+rounding) {
+			c.raised++
 		}
 		if x < ceiling*(1-rounding) {
 			c.missed++
@@ -189,7 +201,7 @@ func (c census) few(n int) bool { return n < min(10, c.all/2+1) }
 func (e Estimator) regular(r *Estimate, c census, ceiling float64) {
 	plain := standardError(r.Errors)
 	spread := plain
-	if e.Controls != nil && min(c.hit, c.missed, c.unusual+1) > c.all*3/4 {
+	if e.Controls != nil && min(c.raised, c.missed, c.unusual+1) > c.all*3/4 {
 		if shift, errors := e.Controls.adjust(r.Errors); r.Value+shift > 0 && r.Value+shift < ceiling {
 			// What a regression leaves of a nearly linear metric is second-order
 			// terms, which are far from normal. So only part of the gain is claimed.
@@ -197,14 +209,19 @@ func (e Estimator) regular(r *Estimate, c census, ceiling float64) {
 		}
 	}
 	t := e.t
-	if n := min(c.hit, c.missed); n != e.sections {
+	if n := min(c.hit, c.missed, max(c.raised, 10)); n != e.sections {
 		t = student(e.risk, n)
 	}
 	skew := hallSkew(r.Errors)
-	assumed := func(room float64) float64 { return min(skewPerSpread*plain/room, mostAssumedSkew) }
+	assumed := func(room float64) float64 {
+		if skewPerSpread*plain >= mostAssumedSkew*room {
+			return mostAssumedSkew
+		}
+		return skewPerSpread * plain / room
+	}
 	half := (1 + e.Margin) * t * spread
 	r.Low = r.Value - float64(half*e.stretch(max(-skew, assumed(ceiling-r.Value))))
-	r.High = r.Value + float64(half*e.stretch(max(skew, assumed(r.Value))))
+	r.High = r.Value + float64(half*e.stretch(max(skew, assumed(r.Value-c.base))))
 	r.Bounded = true
 
 	// Sections that are nearly all the same show a constant, but for rare events

@@ -93,6 +93,9 @@ func prepare(s *model.Scenario, extra []string, options Options) (*measurement, 
 		m.scales, m.mostJobs = timeScales(c.network, loads), mostJobs(c.network)
 		m.fixedStart = s.Run.Horizon > 0 && fixedStart(c.network)
 	}
+	if m.steady() && m.scales.dry {
+		return nil, s.Fault("run.horizon", "no job arrives in the long run, so there is no steady state to simulate", "set a horizon")
+	}
 	switch {
 	case len(c.selectors) > 5000:
 		m.sections = mostSections / 4

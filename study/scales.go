@@ -27,6 +27,8 @@ type scales struct {
 	cycle float64
 	// tame reports that no input has a heavy tail.
 	tame bool
+	// dry reports that the network empties for good.
+	dry bool
 }
 
 func timeScales(n *network.Network, loads []analytic.Load) scales {
@@ -64,6 +66,7 @@ func timeScales(n *network.Network, loads []analytic.Load) scales {
 			}
 		}
 	}
+	s.dry = rate == 0 && !closed && len(n.Sources) > 0
 	work := 0.0
 	for i := range n.Nodes {
 		for _, d := range services(&n.Nodes[i]) {

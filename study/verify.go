@@ -203,6 +203,12 @@ func (v *verification) judge(r *Result) {
 		}
 		record(c.row, check)
 	}
+	for _, row := range v.targets() {
+		// Theory has an answer, which no simulation can confirm.
+		if v.theory[row].Infinite && r.Metrics[row].Checks == nil {
+			r.Metrics[row].Verdict, undecided = Inconclusive, append(undecided, row)
+		}
+	}
 	for _, row := range v.littleRows() {
 		if check, broken := v.little(row, t.onOthers); broken && doubt == "" {
 			record(row, check)
@@ -230,11 +236,13 @@ func (v *verification) judge(r *Result) {
 }
 
 func (v *verification) whyUndecided(r *Result, undecided []int) string {
-	if len(v.claims) == 0 {
+	if len(v.claims)+len(undecided) == 0 {
 		return sentence("nothing to check against", v.theory[v.targets()[0]].Reason) + "; add an [[expect]], or use run"
 	}
-	subject, row := "every check is", v.claims[0].row
-	if len(undecided) > 0 {
+	subject, row := "every check is", 0
+	if len(undecided) == 0 {
+		row = v.claims[0].row
+	} else {
 		row = undecided[0]
 		subject = text.Excerpt(r.Metrics[row].Selector) + " is"
 		if len(undecided) > 1 {
