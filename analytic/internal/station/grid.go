@@ -27,6 +27,9 @@ const (
 // onGrid solves the equation for any two distributions with a Survival.
 func onGrid(ctx context.Context, gap, service dist.Distribution) lindley {
 	unknown := lindley{rv.Unknown(), rv.Unknown(), math.NaN()}
+	if slowSurvival(gap) || slowSurvival(service) {
+		return unknown
+	}
 	a, s, stays := rv.Of(gap), rv.Of(service), service.(dist.Survivor).Survival
 	drift := a.Mean - s.Mean
 	spread := a.Variance + s.Variance
@@ -57,7 +60,7 @@ func onGrid(ctx context.Context, gap, service dist.Distribution) lindley {
 		// The cut is a point of every grid.
 		cells := 4 * int(math.Ceil(cut/(4*step)))
 		cut = float64(cells) * step
-		grids[0] = grid{step: step, points: points, gap: onCells(gaps, step, points-4), service: onCells(services, step, cells)}
+		grids[0] = grid{step: step, points: points, gap: onCells(gap, gaps, step, points-4), service: onCells(service, services, step, cells)}
 		grids[1] = grids[0].coarser()
 		grids[2] = grids[1].coarser()
 		if grids[2].longEnough() {
@@ -85,6 +88,8 @@ func onGrid(ctx context.Context, gap, service dist.Distribution) lindley {
 	meanError += 4*lost[1]*(grids[0].mean+a.Mean)/drift + 1e-12*s.Mean
 	varianceError += 4 * lost[2] * (grids[0].mean + a.Mean) / drift
 	wait := rv.Moments(mean, variance)
+	// With atoms on both sides, a job may come just as the last leaves.
+	ties := len(gaps.Atoms) > 0 && len(services.Atoms) > 0
 	switch {
 	case math.IsInf(mean, 1):
 	case !(meanError <= worstError*mean+1e-7*s.Mean):
@@ -92,6 +97,9 @@ func onGrid(ctx context.Context, gap, service dist.Distribution) lindley {
 	case mean < 1e-12*s.Mean:
 		wait = rv.Constant(0)
 		wait.MeanError = meanError
+		if ties {
+			return lindley{wait, s, math.NaN()}
+		}
 		return lindley{wait, s, 1}
 	default:
 		wait.MeanError = meanError
@@ -109,8 +117,7 @@ func onGrid(ctx context.Context, gap, service dist.Distribution) lindley {
 	} else if len(services.Atoms) > 0 {
 		l.response.Tail, l.response.TailError = nil, 0
 	}
-	// With atoms on both sides, a job may come just as the last leaves.
-	if l.wait.Tail != nil && (len(gaps.Atoms) == 0 || len(services.Atoms) == 0) {
+	if l.wait.Tail != nil && !ties {
 		delayed, _ := l.wait.Tail(0)
 		l.opens = 1 - delayed
 	}
@@ -174,44 +181,6 @@ func (c curve) at(t float64) float64 {
 	x -= float64(first)
 	p := c.above[first:]
 	return (x-1)*(x-2)*(x*p[3]-(x-3)*p[0])/6 + x*(x-3)*((x-2)*p[1]-(x-1)*p[2])/2
-}
-
-// onCells is P(X > k·step), k < cells, once X has been moved to the grid. That is
-// the average of the true tail over cell k.
-func onCells(p rv.Parts, step float64, cells int) []float64 {
-	above := make([]float64, cells)
-	for _, atom := range p.Atoms {
-		x := min(atom.Value/step, float64(cells))
-		if k := int(x); k < cells {
-			above[k] += atom.Probability * (x - float64(k))
-			if k > 0 {
-				above[k-1] += atom.Probability * (1 - x + float64(k))
-			}
-		} else {
-			above[cells-1] += atom.Probability
-		}
-	}
-	for k := cells - 2; k >= 0; k-- {
-		above[k] += above[k+1]
-	}
-	// Simpson's rule, on pairs of cells whose fourth difference shows them smooth.
-	f := [5]float64{4: p.Rest(0)}
-	for k := 0; k < cells && f[4] > 1e-18; k += 2 {
-		f[0] = f[4]
-		for i := 1; i < len(f); i++ {
-			f[i] = p.Rest((float64(k) + float64(i)/2) * step)
-		}
-		rough := math.Abs(f[0]-4*f[1]+6*f[2]-4*f[3]+f[4]) > 1e-10
-		for i := range 2 {
-			average := (f[2*i] + 4*f[2*i+1] + f[2*i+2]) / 6
-			if rough {
-				average, _ = rv.Integral(p.Rest, []float64{float64(k+i) * step, float64(k+i+1) * step}, 1e-13*step)
-				average /= step
-			}
-			above[k+i] += average
-		}
-	}
-	return above
 }
 
 // grid is the queue with its times moved to multiples of step.

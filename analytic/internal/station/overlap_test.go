@@ -72,6 +72,10 @@ func agree(t *testing.T, names string, a, b map[string]reading) (compared int) {
 
 func TestOverlappingSolversAgree(t *testing.T) {
 	uniform := dist.Uniform{Min: 0.4, Max: 1.5}
+	sample := dist.Empirical{Values: make([]float64, 150)}
+	for i := range sample.Values {
+		sample.Values[i] = math.Sqrt(float64(i+1) / 50)
+	}
 	preemptive := func(n model.Node) model.Node { n.Preempt = model.Resume; return n }
 	priority := model.Node{Service: exp(1), Discipline: model.Priority}
 	for _, c := range []struct {
@@ -102,6 +106,7 @@ func TestOverlappingSolversAgree(t *testing.T) {
 		{"Conserving Lindley MG1", single(exp(0.7), model.Node{Service: uniform})},
 		{"Conserving Lindley MG1", single(exp(0.5), model.Node{Service: pick(0.5, 1, 2.5)})},
 		{"Conserving Lindley MG1", single(exp(0.5), model.Node{Service: dist.Gamma{Shape: 0.5, Scale: 2}})},
+		{"Conserving Lindley MG1", single(exp(0.5), model.Node{Service: sample})},
 		{"GMc Lindley", single(fixed(1.25), model.Node{Service: exp(1)})},
 		{"GMc Lindley", single(dist.Lognormal{Sigma: 1}, model.Node{Service: exp(1)})},
 		{"GMc Lindley", single(dist.Pareto{Shape: 1.5, Min: 0.6}, model.Node{Service: exp(1)})},

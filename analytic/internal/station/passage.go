@@ -140,11 +140,14 @@ func (o *occupancy) lottery(joined rv.Table, aside int) rv.Var {
 	}
 	// In state i the job has i rivals.
 	w := walk{start: make([]float64, size), up: make([]float64, size), down: make([]float64, size),
-		win: make([]float64, size), lose: o.giveUp}
+		win: make([]float64, size)}
+	if aside > 0 {
+		w.lose = o.giveUp
+	}
 	for i := range size {
 		n := aside + i + 1
 		w.start[i], w.win[i] = joined.At(n-1), o.completions(n)/float64(i+1)
-		w.down[i] = float64(i) * (w.win[i] + o.giveUp)
+		w.down[i] = float64(i) * (w.win[i] + w.lose)
 		if n < top {
 			w.up[i] = o.births(n)
 		}

@@ -157,7 +157,7 @@ func (r *ranked) edges(parts []rv.Parts, atoms []cell) []float64 {
 		}
 		end := scale
 		for !(math.Pow(end/scale, power)*p.Rest(end) < 1e-13) {
-			if end *= 2; end > 1e100*scale {
+			if end *= 2; end > 1e145 {
 				return nil
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/kendall-sim/kendall/analytic/internal/station/rv"
@@ -44,11 +45,30 @@ func solution(ctx context.Context, q *theory.Queue, method string, law lawOf) (t
 		a, ok := answers[key]
 		if !ok {
 			x := law(key.Metric, key.Class)
+			if x.Tail == nil && x.Step == 0 && manyValued(q) {
+				x.TailError = coarseError
+			}
 			a = answer{x.Law(ctx), x.Known()}
 			answers[key] = a
 		}
 		return a.Law, a.known
 	}}, nil
+}
+
+// coarseError is the error allowed in the distribution of a time when service has
+// so many values that the transform is costly and has corners everywhere.
+const coarseError = 1e-6
+
+func manyValued(q *theory.Queue) bool {
+	return slices.ContainsFunc(q.Inputs, func(in theory.Input) bool {
+		switch d := q.Visits[in.Class].Service.(type) {
+		case dist.Empirical:
+			return len(d.Values) > 100
+		case dist.Discrete:
+			return len(d.Values) > 100
+		}
+		return false
+	})
 }
 
 // decline is a solver's refusal. The node's name is the first argument of format.

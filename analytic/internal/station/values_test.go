@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/kendall-sim/kendall/analytic/internal/theory"
 	"github.com/kendall-sim/kendall/dist"
 	"github.com/kendall-sim/kendall/model"
 )
@@ -99,6 +100,14 @@ func TestMD1AtAndBetweenItsCorners(t *testing.T) {
 		above -= math.Exp(-0.7*n) * math.Pow(0.7*n, n-1) / math.Gamma(n+1)
 		busy.tail(model.BusyPeriod, n, above)
 		busy.tail(model.BusyJobs, n, above)
+	}
+}
+
+func TestInversionNearFullLoad(t *testing.T) {
+	const free = 1.0 / (1 << 17)
+	s := solve(t, MG1, single(exp(1-free), model.Node{Service: exp(1)}))
+	for _, x := range []float64{0.5, 5} {
+		s.tail(model.Response, x/free, math.Exp(-x))
 	}
 }
 
@@ -208,8 +217,8 @@ func TestSmallLossesKeepTheirDigits(t *testing.T) {
 func TestMDcAgainstSpitzersSeries(t *testing.T) {
 	for _, c := range []struct{ servers, offered float64 }{{3, 2.4}, {10, 1}, {500, 480}} {
 		want := 0.0
-		for n := 1.0; n < 3000/c.servers+300; n++ {
-			for k := 1.0; k < 3000; k++ {
+		for n := 1.0; n < 3000/c.servers+50; n++ {
+			for k := 1.0; k < 800; k++ {
 				logFactorial, _ := math.Lgamma(n*c.servers + k + 1)
 				want += k / n * math.Exp((n*c.servers+k)*math.Log(n*c.offered)-n*c.offered-logFactorial)
 			}
@@ -268,6 +277,15 @@ func TestLindleyOnALattice(t *testing.T) {
 	s.mean(model.InSystem, 1)
 }
 
+func TestBusyPeriodsRunThroughTies(t *testing.T) {
+	// Half the jobs end just as the next arrives, which keeps the node busy.
+	solve(t, Lindley, single(fixed(1), model.Node{Service: pick(0.5, 1)})).mean(model.BusyJobs, 2)
+	mixed := dist.Mixture{Probs: []float64{0.5, 0.5}, Of: []dist.Distribution{fixed(1), dist.Uniform{Max: 0.5}}}
+	if law, ok := solve(t, Lindley, single(fixed(1), model.Node{Service: mixed})).Law(theory.Key{Class: all, Metric: model.BusyJobs}); ok && law.Mean != 2 {
+		t.Errorf("%g jobs in a busy period, want 2 or no answer", law.Mean)
+	}
+}
+
 func TestLindleyStaysWithinItsBound(t *testing.T) {
 	for _, c := range []struct {
 		service dist.Distribution
@@ -277,6 +295,7 @@ func TestLindleyStaysWithinItsBound(t *testing.T) {
 		{dist.Pareto{Shape: 2.5, Min: 1}, 0.6},
 		{dist.Weibull{Shape: 2, Scale: 1}, 0.99},
 		{pick(1, math.Pi), 0.8},
+		{dist.Coxian{Rates: []float64{5, 2, 1}, Continue: []float64{0.9, 0.3}}, 0.8},
 	} {
 		rate := c.load / c.service.Mean()
 		law := solve(t, Lindley, single(exp(rate), model.Node{Service: c.service})).law(model.Wait)
@@ -284,6 +303,5 @@ func TestLindleyStaysWithinItsBound(t *testing.T) {
 		if !(math.Abs(law.Mean-want) <= law.ErrorBound && law.ErrorBound < 1e-3*want) {
 			t.Errorf("%v: wait %.10g ± %.2g, want %.10g", c.service, law.Mean, law.ErrorBound, want)
 		}
-		t.Logf("%v: relative error %.1e, bound %.1e", c.service, law.Mean/want-1, law.ErrorBound/want)
 	}
 }

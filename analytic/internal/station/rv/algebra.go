@@ -79,6 +79,12 @@ func Mix(weights []float64, vars []Var) Var {
 			}
 			return sum
 		})
+		z.lack = func(s complex128) (sum complex128) {
+			for i, x := range of {
+				sum += re(w[i]) * x.complement(s)
+			}
+			return sum
+		}
 		z.shape = sync.OnceValue(func() shape {
 			shapes := make([]shape, len(of))
 			for i, x := range of {
@@ -134,7 +140,7 @@ func Residual(x Var) Var {
 			if s == 0 {
 				return 1
 			}
-			return (1 - x.Transform(s)) / (s * re(x.Mean))
+			return x.complement(s) / (s * re(x.Mean))
 		}
 		z.shape = sync.OnceValue(func() shape { return residualShape(x.getShape(), x.Mean) })
 	}
@@ -192,7 +198,10 @@ func GeometricSum(p float64, x Var) Var {
 			if !one.listed || len(one.atoms) > 0 {
 				return shape{step: one.step, cost: one.cost}
 			}
-			return shape{listed: true, atoms: zeroAtom(1 - p), corner: one.corner.shifted(zeroAtom(p * (1 - p))), cost: one.cost}
+			return shape{
+				listed: true, atoms: zeroAtom(1 - p), corner: one.corner.shifted(zeroAtom(p * (1 - p))),
+				cost: one.cost, stiffness: one.stiffness / (1 - p),
+			}
 		})
 	}
 	return z

@@ -45,7 +45,7 @@ func Interrupted(x Var, rate float64, y Var) Var {
 	z := subordinate(x, 1, rate, y)
 	z.shape = sync.OnceValue(func() shape {
 		work, pause := x.getShape(), y.getShape()
-		sh := shape{step: jointStep(work, pause), cost: work.cost + pause.cost}
+		sh := shape{step: jointStep(work, pause), cost: work.cost + pause.cost, stiffness: work.stiffness}
 		sh.ripples = slices.Concat(work.ripples, pause.ripples)
 		switch {
 		case work.continuous():
@@ -75,7 +75,7 @@ func subordinate(x Var, drift, rate float64, y Var) Var {
 	z.Third = k3*x.Mean + 3*k1*k2*x.Second() + k1*k1*k1*x.Third
 	if x.Transform != nil && y.Transform != nil {
 		z.Transform = func(s complex128) complex128 {
-			return x.Transform(rightHalf(re(drift)*s + re(rate)*(1-y.Transform(s))))
+			return x.Transform(rightHalf(re(drift)*s + re(rate)*y.complement(s)))
 		}
 	}
 	return z

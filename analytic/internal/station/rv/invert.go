@@ -1,6 +1,7 @@
 package rv
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -10,10 +11,9 @@ import (
 )
 
 const (
-	// fourierError and latticeError bound the absolute error of a probability
+	// inversionError bounds the absolute error of a probability
 	// found by inversion. Away from corners it is nearer 1e-13.
-	fourierError = 1e-8
-	latticeError = 1e-10
+	inversionError = 1e-8
 	// noise is the probability below which inversion returns only rounding.
 	noise = 3e-14
 	// damping is minus the logarithm of the relative error from aliasing.
@@ -45,7 +45,7 @@ func invert(ctx context.Context, x Var) inverse {
 		l := &lattice{ctx: ctx, transform: x.Transform, shape: sh}
 		return inverse{l.tail, l.mass}
 	case sh.listed:
-		f := &series{ctx: ctx, transform: x.Transform, shape: sh, above: sh.atoms.tail(), terms: map[int][]complex128{}}
+		f := &series{ctx: ctx, transform: x.Transform, shape: sh, bound: max(x.TailError, inversionError), above: sh.atoms.tail(), terms: map[int][]complex128{}}
 		return inverse{f.tail, atom}
 	}
 	unknown := func(float64) (float64, error) { return 0, errNoDistribution }
@@ -70,6 +70,7 @@ type series struct {
 	ctx       context.Context
 	transform func(complex128) complex128
 	shape
+	bound float64
 	above func(float64) float64
 	terms map[int][]complex128
 }
@@ -89,6 +90,19 @@ func (f *series) tail(t float64) (float64, error) {
 	if t == 0 {
 		return 1 - f.atoms.At(0), nil
 	}
+	_, octave := math.Frexp(t)
+	p, err := f.converge(t, octave)
+	if err == nil && t*f.stiffness > 1e4 {
+		// The next table's rounding errors are independent of this one's.
+		if again, err := f.converge(t, octave+1); err != nil || math.Abs(again-p) > f.bound {
+			return 0, cmp.Or(err, errInversion)
+		}
+	}
+	return p, err
+}
+
+// converge widens the window until the sums agree.
+func (f *series) converge(t float64, octave int) (float64, error) {
 	known := f.above(t)
 	if f.corner != nil {
 		known += f.corner.tail(t)
@@ -96,7 +110,6 @@ func (f *series) tail(t float64) (float64, error) {
 	if math.IsNaN(known) {
 		return 0, errInversion
 	}
-	_, octave := math.Frexp(t)
 	spacing := 2 * math.Pi / math.Ldexp(period, octave)
 	width := reach / t
 	for _, r := range f.ripples {
@@ -105,7 +118,7 @@ func (f *series) tail(t float64) (float64, error) {
 			width = max(width, 2*math.Pi/(flat*r.mean))
 		}
 	}
-	limit := min(maxTerms, max(maxWork/f.cost, 600))
+	limit := min(maxTerms, maxWork/f.cost)
 	sum, change, extrapolated := math.NaN(), math.NaN(), math.NaN()
 	for ; 2*flat*width/spacing <= limit; width *= growth {
 		next, err := f.sum(t, octave, spacing, width)
@@ -115,7 +128,7 @@ func (f *series) tail(t float64) (float64, error) {
 		sum, change = next, next-sum
 		tolerance := 1e-13 + 1e-10*math.Abs(known+sum)
 		if flat*width/spacing > limit/40 {
-			tolerance = fourierError / 20 // more digits are not worth the work
+			tolerance = f.bound / 20 // more digits are not worth the work
 		}
 		if math.Abs(change) <= tolerance {
 			return denoise(known + sum), nil
@@ -127,7 +140,7 @@ func (f *series) tail(t float64) (float64, error) {
 			return denoise(known + extrapolated), nil
 		}
 	}
-	if math.Abs(change) <= fourierError/2 {
+	if math.Abs(change) <= f.bound/2 {
 		return denoise(known + sum), nil
 	}
 	return 0, errInversion
@@ -148,7 +161,7 @@ func (f *series) sum(t float64, octave int, spacing, width float64) (float64, er
 				return 0, err
 			}
 			s := complex(shift, float64(k)*spacing)
-			smooth := f.transform(s) - f.atoms.transform(s)
+			smooth := f.transform(s) - f.atomTransform(s)
 			if f.corner != nil {
 				smooth -= f.corner.transform(s)
 			}
@@ -212,7 +225,7 @@ func (l *lattice) at(k float64) (float64, error) {
 func (l *lattice) grow() error {
 	n := max(16, 2*len(l.above))
 	points := oversampling * n
-	if n > 16 && (points > 4*maxTerms || float64(points/2)*l.cost > maxWork) {
+	if points > 4*maxTerms || float64(points)*l.cost > maxWork {
 		return errInversion
 	}
 	shift := damping / float64(points)

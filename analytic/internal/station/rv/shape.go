@@ -13,6 +13,8 @@ type shape struct {
 	// listed reports that atoms has every atom.
 	listed bool
 	atoms  Atoms
+	// atomic, if not nil, is a cheaper way to the transform of the atoms.
+	atomic func(s complex128) complex128
 	// step, if positive, says that the variable lies on that lattice.
 	step float64
 	// corner, if not nil, is a continuous part known in closed form, chosen so
@@ -20,6 +22,8 @@ type shape struct {
 	corner *part
 	// cost is that of one value of the transform, in complex exponentials.
 	cost float64
+	// stiffness, times t, is how much inversion at t may magnify rounding errors.
+	stiffness float64
 	// ripples are the terms of which the variable may be a sum of many.
 	ripples []ripple
 }
@@ -92,7 +96,7 @@ func (x Var) shiftable() shape {
 func shapeOf(d dist.Distribution, p Parts, transform func(complex128) complex128) shape {
 	sh := shape{listed: true, atoms: p.Atoms, cost: 1 + float64(len(p.Atoms))}
 	if p.Discrete {
-		sh.step = p.Atoms.Step()
+		sh.step, sh.atomic = p.Atoms.Step(), transform
 		return sh
 	}
 	cost, sharp := describe(d)
@@ -105,6 +109,13 @@ func shapeOf(d dist.Distribution, p Parts, transform func(complex128) complex128
 		}
 	}
 	return sh
+}
+
+func (sh shape) atomTransform(s complex128) complex128 {
+	if sh.atomic != nil {
+		return sh.atomic(s)
+	}
+	return sh.atoms.transform(s)
 }
 
 func (sh shape) discrete() bool { return sh.listed && sh.atoms.Total() > 1-1e-9 }
@@ -135,7 +146,10 @@ func jointStep(shapes ...shape) float64 {
 }
 
 // shifted is the part moved to each of the atoms.
-func (p *part) shifted(by Atoms) *part {
+func (p *part) shifted(by Atoms) *part { return p.shiftedBy(shape{atoms: by}) }
+
+func (p *part) shiftedBy(sh shape) *part {
+	by := sh.atoms
 	if p == nil || len(by) == 0 {
 		return nil
 	}
@@ -146,7 +160,7 @@ func (p *part) shifted(by Atoms) *part {
 			}
 			return sum
 		},
-		transform: func(s complex128) complex128 { return p.transform(s) * by.transform(s) },
+		transform: func(s complex128) complex128 { return p.transform(s) * sh.atomTransform(s) },
 		sharp:     p.sharp || !by.onlyZero(),
 	}
 }
@@ -195,10 +209,12 @@ func addParts(parts ...*part) *part {
 
 func sumShape(x, y shape) shape {
 	sh := shape{step: jointStep(x, y), cost: x.cost + y.cost, ripples: slices.Concat(x.ripples, y.ripples)}
+	sh.stiffness = max(x.stiffness, y.stiffness)
 	if x.listed && y.listed {
 		sh.atoms, sh.listed = x.atoms.plus(y.atoms)
 		// Two densities convolve to a continuous one, so corners need an atom.
-		sh.corner = addParts(x.corner.shifted(y.atoms), y.corner.shifted(x.atoms))
+		sh.corner = addParts(x.corner.shiftedBy(y), y.corner.shiftedBy(x))
+		sh.atomic = func(s complex128) complex128 { return x.atomTransform(s) * y.atomTransform(s) }
 	}
 	return sh
 }
@@ -209,7 +225,7 @@ func mixShape(weights []float64, shapes []shape) shape {
 	for i, one := range shapes {
 		sh.listed = sh.listed && one.listed
 		sh.atoms = append(sh.atoms, one.atoms.scaled(weights[i])...)
-		sh.cost += one.cost
+		sh.cost, sh.stiffness = sh.cost+one.cost, max(sh.stiffness, one.stiffness)
 		sh.ripples = append(sh.ripples, one.ripples...)
 		corners = append(corners, one.corner.shifted(zeroAtom(weights[i])))
 	}
@@ -220,7 +236,7 @@ func mixShape(weights []float64, shapes []shape) shape {
 // residualShape is that of the density P(X > t)/mean, which steps down at each
 // atom of X.
 func residualShape(x shape, mean float64) shape {
-	sh := shape{listed: true, cost: x.cost}
+	sh := shape{listed: true, cost: x.cost, stiffness: 1 / mean}
 	if !x.listed {
 		return sh
 	}
@@ -247,7 +263,7 @@ func residualShape(x shape, mean float64) shape {
 			return sum
 		},
 		transform: func(s complex128) complex128 {
-			return (re(total)-atoms.transform(s))/(s*re(mean)) + re(rest)/(1+s*re(mean))
+			return (re(total)-x.atomTransform(s))/(s*re(mean)) + re(rest)/(1+s*re(mean))
 		},
 		sharp: !atoms.onlyZero(),
 	}

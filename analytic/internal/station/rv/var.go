@@ -31,9 +31,12 @@ type Var struct {
 	Tail, Mass func(x float64) (float64, error)
 	// Step, if positive, says that X takes only multiples of it.
 	Step float64
-	// MeanError and TailError bound the numerical errors of Mean and Tail.
+	// MeanError and TailError bound the numerical errors of Mean and Tail. With
+	// no Tail, a TailError lets inversion settle for that much.
 	MeanError, TailError float64
 
+	// lack, if not nil, is 1 - Transform, without the cancellation near s = 0.
+	lack  func(s complex128) complex128
 	shape func() shape
 }
 
@@ -73,10 +76,17 @@ func Of(d dist.Distribution) Var {
 		x = FromSecond(x.Mean, m.Moment(2))
 		x.Third = m.Moment(3)
 	}
+	parts := sync.OnceValue(func() Parts { return Split(d) })
 	if t, ok := d.(dist.Transformer); ok {
 		x.Transform = rememberLast(t.Transform)
+		if _, ok := d.(dist.Empirical); ok {
+			// A long list of values may have few that differ.
+			x.Transform = rememberLast(func(s complex128) complex128 { return parts().Atoms.transform(s) })
+		}
+		if m, ok := d.(dist.Momenter); ok {
+			x.lack = lackByMoments(m, x.Mean, x.Transform)
+		}
 	}
-	parts := sync.OnceValue(func() Parts { return Split(d) })
 	if s, ok := d.(dist.Survivor); ok {
 		x.Tail = func(t float64) (float64, error) { return s.Survival(t), nil }
 		x.Mass = func(t float64) (float64, error) { return parts().Atoms.At(t), nil }
@@ -84,6 +94,39 @@ func Of(d dist.Distribution) Var {
 	transform := x.Transform
 	x.shape = sync.OnceValue(func() shape { return shapeOf(d, parts(), transform) })
 	return x
+}
+
+// lackByMoments sums the Taylor series of 1 - transform where its next term, which
+// bounds the remainder, is below rounding. Loads near 1 depend on those digits.
+func lackByMoments(d dist.Momenter, mean float64, transform func(complex128) complex128) func(complex128) complex128 {
+	moments := sync.OnceValue(func() (m [13]float64) {
+		for k := 1; k < len(m); k++ {
+			m[k] = d.Moment(k)
+		}
+		return m
+	})
+	return func(s complex128) complex128 {
+		if size := cmplx.Abs(s) * mean; size < 0.05 {
+			sum, power := complex(0, 0), complex(-1, 0)
+			for k := 1; k < len(moments()) && moments()[k] > 0; k++ {
+				power *= -s / re(float64(k))
+				term := power * re(moments()[k])
+				if cmplx.Abs(term) < 1e-15*size {
+					return sum
+				}
+				sum += term
+			}
+		}
+		return 1 - transform(s)
+	}
+}
+
+// complement is 1 - Transform.
+func (x Var) complement(s complex128) complex128 {
+	if x.lack != nil {
+		return x.lack(s)
+	}
+	return 1 - x.Transform(s)
 }
 
 // Second is E[X²].
@@ -105,7 +148,7 @@ func (x Var) At(s float64) float64 {
 // Smooth returns x with a transform, given that x has no atom but one of the
 // given probability at 0. The cost is as Cost gives it.
 func (x Var) Smooth(transform func(complex128) complex128, atZero, cost float64) Var {
-	x.Transform = transform
+	x.Transform, x.lack = transform, nil
 	x.shape = func() shape { return shape{listed: true, atoms: zeroAtom(atZero), cost: cost} }
 	return x
 }
@@ -140,10 +183,7 @@ func (x Var) Law(ctx context.Context) theory.Law {
 		inverse := sync.OnceValue(func() inverse { return invert(ctx, x) })
 		law.Survival = func(t float64) (float64, error) { return inverse().tail(t) }
 		law.Mass = func(t float64) (float64, error) { return inverse().mass(t) }
-		law.ProbabilityError = fourierError
-		if x.Step > 0 {
-			law.ProbabilityError = latticeError
-		}
+		law.ProbabilityError = max(x.TailError, inversionError)
 	}
 	return law
 }
