@@ -64,7 +64,7 @@ func TestCompareEdges(t *testing.T) {
 		sentence, warning string
 	}{
 		"itself":        {plain, "response", Indistinguishable, "same values", ""},
-		"another seed":  {queueOf(t, "M/M/1", "0.5", coarse, "run.seed=2"), "response", Indistinguishable, "between", "different seeds"},
+		"another seed":  {queueOf(t, "M/M/1", "0.7", coarse, "run.seed=2"), "response", Worse, "higher by", "different seeds"},
 		"nobody waits":  {queueOf(t, "M/M/30", "0.5", `run.metrics=["queue:wait"]`), "queue:wait", Better, "lower by", ""},
 		"nothing drawn": {queueOf(t, "D/D/1", "0.5"), "response", Better, "lower by", ""},
 		"infinite mean": {queueOf(t, "M/M/1", "0.5", `node.queue.service={dist="pareto",shape=1.5,min=0.3}`, "run.max_events=1e6"), "response", Worse, "infinite", ""},
@@ -118,39 +118,42 @@ func TestPairedIntervalsCover(t *testing.T) {
 		{"10% faster", "node.queue.service.rate=1.1", map[string]float64{"response": 1/0.3 - 5, "p99(response)": math.Log(100) * (1/0.3 - 5)}, 2},
 		{"5% more arrivals", arrivalRatePath + "=0.84", map[string]float64{"response": 1/0.16 - 5, "p99(response)": math.Log(100) * (1/0.16 - 5)}, 2},
 		{"Erlang-2 service", `node.queue.service={dist="erlang",k=2,mean=1}`, map[string]float64{"response": -1}, 0.8},
+		{"another seed", "run.seed=%d", map[string]float64{"response": 0}, 0.8},
 		{"LCFS", "node.queue.discipline=lcfs", map[string]float64{"response": 0}, 0.8},
 	} {
 		if *pairingSeeds == 0 && c.leastSaving == 2 {
-			continue // the quick test takes the two extremes
+			continue // the quick test leaves out the middling cases
 		}
-		covered, savings := map[string]int{}, map[string][]float64{}
-		for seed := range seeds {
-			a := queueOf(t, "M/M/1", "0.8", fmt.Sprint("run.seed=", seed), fmt.Sprint("run.precision=", precision), `run.metrics=["response"]`)
-			if len(c.truth) > 1 {
-				a, _ = a.With(`run.metrics=["response", "p99(response)"]`)
-			}
-			b, err := a.With(c.change)
-			if err != nil {
-				t.Fatal(err)
-			}
-			_, differences := compareOf(t, a, b)
-			for selector, truth := range c.truth {
-				d := differences[selector]
-				if d.Low != nil && *d.Low <= truth && truth <= *d.High {
-					covered[selector]++
+		t.Run(c.name, func(t *testing.T) {
+			covered, savings := map[string]int{}, map[string][]float64{}
+			for seed := range seeds {
+				a := queueOf(t, "M/M/1", "0.8", fmt.Sprint("run.seed=", seed), fmt.Sprint("run.precision=", precision), `run.metrics=["response"]`)
+				if len(c.truth) > 1 {
+					a, _ = a.With(`run.metrics=["response", "p99(response)"]`)
 				}
-				if d.VarianceRatio != nil {
-					savings[selector] = append(savings[selector], *d.VarianceRatio)
+				b, err := a.With(strings.Replace(c.change, "%d", fmt.Sprint(seeds+seed), 1))
+				if err != nil {
+					t.Fatal(err)
+				}
+				_, differences := compareOf(t, a, b)
+				for selector, truth := range c.truth {
+					d := differences[selector]
+					if d.Low != nil && *d.Low <= truth && truth <= *d.High {
+						covered[selector]++
+					}
+					if d.VarianceRatio != nil {
+						savings[selector] = append(savings[selector], *d.VarianceRatio)
+					}
 				}
 			}
-		}
-		for _, selector := range slices.Sorted(maps.Keys(c.truth)) {
-			slices.Sort(savings[selector])
-			coverage, saving := float64(covered[selector])/float64(seeds), savings[selector][len(savings[selector])/2]
-			t.Logf("%-17s %-14s coverage %.3f  median variance ratio %.3g", c.name, selector, coverage, saving)
-			if coverage < least || saving < c.leastSaving {
-				t.Errorf("%s, %s: want a coverage of %g and a ratio of %g", c.name, selector, least, c.leastSaving)
+			for _, selector := range slices.Sorted(maps.Keys(c.truth)) {
+				slices.Sort(savings[selector])
+				coverage, saving := float64(covered[selector])/float64(seeds), savings[selector][len(savings[selector])/2]
+				t.Logf("%-14s coverage %.3f  median variance ratio %.3g", selector, coverage, saving)
+				if coverage < least || saving < c.leastSaving {
+					t.Errorf("%s, %s: want a coverage of %g and a ratio of %g", c.name, selector, least, c.leastSaving)
+				}
 			}
-		}
+		})
 	}
 }

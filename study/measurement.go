@@ -189,6 +189,7 @@ func (m *measurement) tasks(plan sim.Plan, first uint64, count, size int) []Task
 			extra: m.extra, engine: cmp.Or(m.options.Engine, sim.Auto), plan: plan,
 			first: first + uint64(done), count: min(size, count-done), sections: m.sections,
 			budget: max(int64(m.remaining()), 1), compiled: m.compiled,
+			rate: cmp.Or(m.pilot.rate, float64(1+len(m.network.Nodes))/m.scales.gap),
 		})
 	}
 	return tasks

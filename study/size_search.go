@@ -35,8 +35,8 @@ type bracket struct {
 }
 
 // mostProbes bounds the values that a search of n values tries: the top, the
-// spot checks, and two bisections.
-func mostProbes(n int) int { return min(n, 1+spotChecks+2*bits.Len(uint(n))) }
+// spot checks, and three bisections with a value beside them.
+func mostProbes(n int) int { return min(n, 2+spotChecks+3*bits.Len(uint(n))) }
 
 func search(o oracle, values, requirements int) (bracket, error) {
 	all := make([]int, requirements)

@@ -24,6 +24,8 @@ type Task struct {
 	// budget ends the task early, once it has simulated this many events.
 	budget int64
 
+	// rate is about how many events there are in a unit of time. It is not encoded.
+	rate float64
 	// compiled saves compiling again in the process that made the task.
 	compiled *compiled
 }
@@ -101,6 +103,15 @@ func (l *listing) compile(engine sim.Engine) (*compiled, error) {
 
 // Pilot reports whether t only serves to plan the study.
 func (t Task) Pilot() bool { return t.plan.Slices > 0 }
+
+// Events is a rough forecast of the task's work, for an executor that sends small
+// tasks together. It may be +Inf, and is 0 for a task that was decoded.
+func (t Task) Events() float64 {
+	if t.rate == 0 {
+		return 0
+	}
+	return float64(t.count) * max(t.rate*(t.plan.Warmup+t.plan.Duration), leastCost)
+}
 
 // compiledFor is t with its program, which is that of like if they can share one.
 func (t Task) compiledFor(s *model.Scenario, like Task) (Task, error) {

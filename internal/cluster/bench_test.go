@@ -2,6 +2,7 @@ package cluster_test
 
 import (
 	"context"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -12,23 +13,26 @@ import (
 	"github.com/kendall-sim/kendall/study"
 )
 
-// counter counts the tasks of a study.
+// counter counts the messages in which a study's tasks travel.
 type counter struct {
 	study.Executor
 	tasks int
 }
 
 func (c *counter) Execute(ctx context.Context, s *model.Scenario, tasks []study.Task, deliver func(int, study.Outcome)) error {
-	c.tasks += len(tasks)
+	for rest := tasks; len(rest) > 0; rest = rest[cluster.Together(rest):] {
+		c.tasks++
+	}
 	return c.Executor.Execute(ctx, s, tasks, deliver)
 }
 
 // BenchmarkTask runs one study in this process, and through a server and a worker
 // process, one task at a time in both. The difference in ns/task is the overhead.
-// An empty task simulates next to nothing; a usual one is of a run to precision.
+// A task here is what one message holds. An empty one simulates next to nothing; a
+// usual one is of a run to precision.
 func BenchmarkTask(b *testing.B) {
 	for _, c := range []struct{ name, settings string }{
-		{"empty", "run.replications=2048 run.warmup=0 run.duration=1"},
+		{"empty", "run.replications=4 run.warmup=0 run.duration=1"},
 		{"usual", "run.precision=0.003"},
 		{"p99", `run.precision=0.01 run.metrics=["p99(response)"]`},
 	} {
@@ -62,17 +66,18 @@ func BenchmarkTask(b *testing.B) {
 	}
 }
 
-// BenchmarkFlood keeps many workers' slots busy with empty tasks. Its tasks/s is
+// BenchmarkFlood keeps 1,000 workers' slots busy with empty tasks. Its tasks/s is
 // what the coordinator, the server and the workers can pass on this one machine.
 func BenchmarkFlood(b *testing.B) {
-	s := sure(model.Loader{Set: []string{"run.replications=4096", "run.warmup=0", "run.duration=1"}}.Notation("M/M/1", "0.9", "1"))
+	s := sure(model.Loader{Set: []string{"run.replications=4", "run.warmup=0", "run.duration=1"}}.Notation("M/M/1", "0.9", "1"))
 	r := newServer(b, nil)
 	r.worker("--workers=1000")
 	coordinator := sure(cluster.Dial(b.Context(), cluster.Config{URL: r.url}, ""))
 	defer func() { r.must(coordinator.Close()) }()
-	counted := &counter{Executor: coordinator}
+	const points = 4000 // of one task each
+	axis := sure(study.ParseAxis(s, fmt.Sprint("run.seed=1:", points)))
 	for b.Loop() {
-		sure(study.Run(b.Context(), s, study.Options{Executor: counted}))
+		sure(study.Sweep(b.Context(), s, []study.Axis{axis}, study.Options{Executor: coordinator, Workers: 1000}))
 	}
-	b.ReportMetric(float64(counted.tasks)/b.Elapsed().Seconds(), "tasks/s")
+	b.ReportMetric(float64(b.N*points)/b.Elapsed().Seconds(), "tasks/s")
 }

@@ -90,7 +90,7 @@ to = { a = 0.5 }
 		command("compare", "--precision=0.05", "--set-b=node.queue.servers=3"),
 		command("run", "--precision=0.001", "--max-events=1e6"),
 		// Its histograms are too large for a message.
-		command("run", "--replications=4", "--duration=1e5", "--warmup=0", "--precision=1e-5", "--metric=p99(response)", "--metric=queue:p99(interdeparture)"),
+		command("run", "--replications=4", "--duration=1e5", "--warmup=0", "--precision=1e-5", "--metric=p99(response)", "--metric=queue:p99(interdeparture)", "--metric=queue:p99(wait)"),
 		{"sweep", recorded(t), "--precision=0.1", "--vary=node.q.servers=1:2", "--format=csv"},
 		{"run", deadlock},
 	}
@@ -103,15 +103,15 @@ to = { a = 0.5 }
 		p.assertAsLocal(studies[i])
 	}
 	r.assertClean()
-	if stored, _, _ := objects.Pending(); stored != 2 {
-		t.Errorf("%d objects were stored; want the data file, once, and the histograms", stored)
+	if changes, _, _ := objects.Pending(); changes != 3 {
+		t.Errorf("%d changes to objects; want the data file stored once, and the histograms stored and deleted", changes)
 	}
 }
 
 func TestWorkerKilledMidTask(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
-	args := command("run", "--replications=16", "--warmup=0", "--duration=3e5", "--engine=event")
+	args := command("run", "--replications=16", "--warmup=0", "--duration=4e5", "--engine=event")
 	heard := r.overhear(acks)
 	deliveries := r.overhear("_INBOX.>")
 	doomed := r.worker()
@@ -128,7 +128,7 @@ func TestWorkerKilledMidTask(t *testing.T) {
 func TestServerRestarted(t *testing.T) {
 	t.Parallel()
 	r := newRig(t)
-	args := command("sweep", "--precision=0.02", "--vary=run.seed=1:12")
+	args := command("sweep", "--precision=0.02", "--vary=run.seed=1:40", "--workers=4")
 	heard := r.overhear(results)
 	workers := []*process{r.worker(), r.worker()}
 	p := r.study(args)
@@ -159,7 +159,8 @@ func TestEverythingDeliveredTwice(t *testing.T) {
 	received := r.overhear("$JS.ACK.KENDALL_RESULTS.>")
 	sent := r.overhear(tasks)
 	r.worker()
-	r.study(quick()).assertAsLocal(quick())
+	args := command("sweep", "--precision=0.05", "--vary=run.seed=1:10")
+	r.study(args).assertAsLocal(args)
 	// Each task was seen twice here, and has up to four results.
 	taken, _, _ := received.Pending()
 	if seen, _, _ := sent.Pending(); taken <= seen/2 {
@@ -170,8 +171,8 @@ func TestEverythingDeliveredTwice(t *testing.T) {
 func TestCoordinatorKilledAndResumed(t *testing.T) {
 	t.Parallel()
 	for _, args := range [][]string{
-		command("sweep", "--precision=0.03", "--vary=run.seed=1:20", "--workers=1"),
-		command("verify", "--precision=0.005"),
+		command("sweep", "--precision=0.03", "--vary=run.seed=1:40", "--workers=1"),
+		command("verify", "--precision=0.002"),
 	} {
 		r := newRig(t)
 		checkpoint := "--checkpoint=" + filepath.Join(t.TempDir(), "study.ckpt")
@@ -179,7 +180,7 @@ func TestCoordinatorKilledAndResumed(t *testing.T) {
 		worker := r.worker()
 		p := r.study(args, checkpoint)
 		// A point of the sweep, or the pilot, is over before so many tasks are asked for.
-		for range map[string]int{"sweep": 150, "verify": 25}[args[0]] {
+		for range map[string]int{"sweep": 15, "verify": 3}[args[0]] {
 			r.next(heard, "")
 		}
 		worker.kill() // so that the study cannot finish

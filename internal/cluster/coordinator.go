@@ -6,24 +6,17 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
-	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
-
-	"github.com/kendall-sim/kendall/internal/bundle"
-	"github.com/kendall-sim/kendall/internal/text"
-	"github.com/kendall-sim/kendall/model"
-	"github.com/kendall-sim/kendall/study"
 )
 
 const (
-	// mostQueued bounds a study's tasks on the server, and so how long another
+	// mostQueued bounds a study's messages on the server, and so how long another
 	// study's first task waits behind them.
 	mostQueued = 4096
 	// watchInterval is how often a coordinator that hears nothing asks why.
@@ -182,106 +175,4 @@ func (c *Coordinator) watch() {
 		}
 		cancel()
 	}
-}
-
-// Execute implements study.Executor.
-func (c *Coordinator) Execute(caller context.Context, s *model.Scenario, tasks []study.Task, deliver func(int, study.Outcome)) error {
-	ctx, stop := until(caller, c.alive)
-	defer stop()
-	scenario, err := c.send(ctx, s)
-	group, running := errgroup.WithContext(ctx)
-	var delivering sync.Mutex
-	for i := 0; i < len(tasks) && err == nil; i++ {
-		if err = c.queued.Acquire(running, 1); err != nil {
-			break
-		}
-		group.Go(func() error {
-			defer c.queued.Release(1)
-			outcome, err := c.run(running, tasks[i], scenario)
-			if err == nil {
-				delivering.Lock()
-				defer delivering.Unlock()
-				deliver(i, outcome)
-			}
-			return err
-		})
-	}
-	if err = cmp.Or(group.Wait(), err); err == nil || caller.Err() != nil {
-		return cmp.Or(caller.Err(), err)
-	}
-	return Failure{cmp.Or(context.Cause(c.alive), err)}
-}
-
-// send makes a scenario known to the workers.
-func (c *Coordinator) send(ctx context.Context, s *model.Scenario) ([]part, error) {
-	pieces, err := bundle.Pack(s)
-	parts := make([]part, len(pieces))
-	for i := 0; i < len(pieces) && err == nil; i++ {
-		parts[i], err = c.put(ctx, pieces[i], len(pieces)+1)
-	}
-	return parts, err
-}
-
-func (c *Coordinator) put(ctx context.Context, data []byte, parts int) (part, error) {
-	p := c.partOf(data, inlineScenario, parts)
-	if !p.stored {
-		return p, nil
-	}
-	_, err := c.stored.get(p.data, func() (struct{}, error) { return struct{}{}, c.store(ctx, c.name, p, data) })
-	return p, err
-}
-
-// run queues one task and waits for its outcome.
-func (c *Coordinator) run(ctx context.Context, task study.Task, scenario []part) (outcome study.Outcome, err error) {
-	encoded, err := task.MarshalBinary()
-	if err != nil {
-		return outcome, err
-	}
-	first, err := c.put(ctx, encoded, len(scenario)+1)
-	if err != nil {
-		return outcome, err
-	}
-	reply := make(chan jetstream.Msg, 1)
-	c.mu.Lock()
-	c.sent++
-	number := strconv.Itoa(c.sent)
-	c.awaited[number] = reply
-	c.mu.Unlock()
-	defer func() {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		delete(c.awaited, number)
-	}()
-	err = c.publish(ctx, &nats.Msg{
-		Subject: taskPrefix + c.name,
-		Header:  nats.Header{versionHeader: {c.version}, taskHeader: {number}},
-		Data:    appendParts(nil, append([]part{first}, scenario...)...),
-	})
-	if err != nil {
-		return outcome, fmt.Errorf("cannot queue a task on the NATS server: %w", err)
-	}
-	select {
-	case <-ctx.Done():
-		return outcome, ctx.Err()
-	case msg := <-reply:
-		return c.outcomeOf(ctx, msg)
-	}
-}
-
-func (c *Coordinator) outcomeOf(ctx context.Context, msg jetstream.Msg) (outcome study.Outcome, err error) {
-	if msg.Headers().Get(failedHeader) != "" {
-		return outcome, errors.New(text.Safe(string(msg.Data()[:min(len(msg.Data()), longestComplaint)])))
-	}
-	parts, err := readParts(msg.Data(), 1)
-	var encoded []byte
-	if err == nil {
-		encoded, err = c.load(ctx, c.name, parts[0])
-	}
-	if err == nil {
-		err = outcome.UnmarshalBinary(encoded)
-	}
-	if err != nil {
-		return outcome, fmt.Errorf("cannot read a worker's result: %w", err)
-	}
-	return outcome, nil
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"time"
+
+	"github.com/kendall-sim/kendall/study"
 )
 
 // Declare creates the streams as an operator might, with an ackWait of their own.
@@ -14,6 +16,9 @@ func Declare(ctx context.Context, url string, ackWait time.Duration) error {
 	}
 	return err
 }
+
+// Together is how many of the first tasks go in one message.
+func Together(tasks []study.Task) int { return together(tasks) }
 
 // AsVersion makes a Config that of another release.
 func AsVersion(c Config, version string) Config {

@@ -2,8 +2,7 @@ package cluster
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
+	"encoding"
 	"errors"
 	"fmt"
 	"io"
@@ -28,7 +27,9 @@ const (
 const (
 	// A larger part goes through the object store. A scenario is sent with each of
 	// its tasks, and an outcome only once.
-	inlineScenario, inlineOutcome = 32 << 10, 512 << 10
+	inlineScenario, inlineOutcome = 32 << 10, 8 << 20
+	// Small tasks travel together, up to about this much work, which is worth a message.
+	eventsTogether, mostTogether = 4e6, 64
 	// maxObject bounds what is read from the object store.
 	maxObject = 4 << 30
 	// transferTimeout bounds the transfer of one object.
@@ -36,8 +37,7 @@ const (
 )
 
 // part is a piece of a message's body: its bytes, or their name in the study's
-// object store. That name is their digest, so a trace is stored once however
-// many tasks use it.
+// object store.
 type part struct {
 	stored bool
 	data   string
@@ -62,20 +62,44 @@ func readParts(body []byte, least int) ([]part, error) {
 	return parts, r.Close()
 }
 
-// partOf decides how data travels as one of so many parts of a message. If it is
-// to be stored, store does that.
-func (l *link) partOf(data []byte, limit int64, parts int) part {
-	if int64(len(data)) <= min(limit, l.conn.MaxPayload()/int64(parts+1)) {
-		return part{data: string(data)}
+// encodeAll is a list of tasks or of outcomes.
+func encodeAll[T encoding.BinaryMarshaler](items []T) ([]byte, error) {
+	list := wire.AppendInt(nil, len(items))
+	for _, item := range items {
+		encoded, err := item.MarshalBinary()
+		if err != nil {
+			return nil, err
+		}
+		list = wire.AppendBytes(list, encoded)
 	}
-	digest := sha256.Sum256(data)
-	return part{stored: true, data: hex.EncodeToString(digest[:])}
+	return list, nil
+}
+
+func decodeAll[T any, P interface {
+	*T
+	encoding.BinaryUnmarshaler
+}](list []byte) ([]T, error) {
+	r := wire.NewReader(list)
+	count := r.Len(1)
+	if !r.Require(count <= mostTogether) {
+		return nil, r.Close()
+	}
+	items := make([]T, count)
+	for i := range items {
+		if err := P(&items[i]).UnmarshalBinary(r.Bytes()); err != nil {
+			return nil, err
+		}
+	}
+	return items, r.Close()
+}
+
+// fits reports whether data can travel within a message of so many parts.
+func (l *link) fits(data []byte, limit int64, parts int) bool {
+	const headers = 1024
+	return int64(len(data)) <= min(limit, (l.conn.MaxPayload()-headers)/int64(parts))
 }
 
 func (l *link) store(ctx context.Context, study string, p part, data []byte) error {
-	if !p.stored {
-		return nil
-	}
 	return l.withBucket(ctx, study, func(ctx context.Context, bucket jetstream.ObjectStore) error {
 		// Storing it again would delete the chunks that someone may be reading.
 		if _, err := bucket.GetInfo(ctx, p.data); !errors.Is(err, jetstream.ErrObjectNotFound) {

@@ -3,6 +3,7 @@ package cluster
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
@@ -194,22 +195,24 @@ func (w *worker) run(ctx context.Context, name string, body []byte) (result []by
 	if err != nil {
 		return nil, err
 	}
-	var task study.Task
-	if err := task.UnmarshalBinary(encoded); err != nil {
+	tasks, err := decodeAll[study.Task](encoded)
+	if err != nil {
 		return nil, err
 	}
 	s, err := w.scenario(ctx, name, parts[1:])
 	if err != nil {
 		return nil, err
 	}
-	outcome, err := task.Run(ctx, s)
-	if err == nil {
-		encoded, err = outcome.MarshalBinary()
+	outcomes := make([]study.Outcome, len(tasks))
+	for i, task := range tasks {
+		if outcomes[i], err = task.Run(ctx, s); err != nil {
+			return nil, err
+		}
 	}
-	if err != nil {
-		return nil, err
+	if encoded, err = encodeAll(outcomes); err != nil || w.fits(encoded, inlineOutcome, 1) {
+		return appendParts(nil, part{data: string(encoded)}), err
 	}
-	p := w.partOf(encoded, inlineOutcome, 1)
+	p := part{stored: true, data: rand.Text()}
 	return appendParts(nil, p), w.store(ctx, name, p, encoded)
 }
 
