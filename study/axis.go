@@ -69,6 +69,14 @@ func (a Axis) param(s *model.Scenario, i int) Param {
 	return p
 }
 
+// overrides reports whether setting a would undo an earlier axis: both name one
+// value, perhaps in two ways, or a names the table that holds it.
+func (a Axis) overrides(earlier Axis) bool {
+	synonyms := strings.NewReplacer(".rate.", ".mean.", ".value.", ".mean.", ".sd.", ".scv.")
+	plain := func(name string) string { return synonyms.Replace(strings.TrimPrefix(name, "params.") + ".") }
+	return strings.HasPrefix(plain(earlier.Name), plain(a.Name))
+}
+
 // splitOutsideBrackets splits at separators that are in no brackets or quotes,
 // so that a value can be a TOML table or a call such as min(a, b).
 func splitOutsideBrackets(list string, separator rune) []string {

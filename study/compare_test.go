@@ -74,6 +74,10 @@ func TestCompareEdges(t *testing.T) {
 			t.Errorf("%s: %s; %q; %q", name, d.Sentence, r.Unanswered, r.Warnings)
 		}
 	}
+	// These differ by 9e-6, in events too rare to be seen.
+	if _, d := compareOf(t, queueOf(t, "M/M/1/20", "0.5", coarse), queueOf(t, "M/M/1/21", "0.5")); *d["response"].High < 9e-6 {
+		t.Errorf("an interval that claims too much: %s", jsonOf(t, d["response"]))
+	}
 	if _, err := Compare(t.Context(), plain, queueOf(t, "M/M/1", "2"), Options{}); err == nil || !strings.HasPrefix(err.Error(), "B: ") {
 		t.Errorf("an overloaded B: %v", err)
 	}

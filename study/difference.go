@@ -22,6 +22,8 @@ type difference struct {
 	// rough reports that an estimate rests on few events or on an atom, so that
 	// its errors cannot be paired.
 	rough bool
+	// same reports that both sides gave the same values throughout.
+	same bool
 	// saving is the variance ratio, or 0 if there is none.
 	saving float64
 }
@@ -76,6 +78,11 @@ func (ds differences) of(rows [2]int) difference {
 			} else {
 				up = max(up, outward)
 			}
+		} else {
+			// The two never behaved differently, which does not show that they never do.
+			m := ds.sides[0]
+			unseen := a.Value * min(math.Log(2/ds.risk)/m.trials(m.pool.samples[rows[0]].Total.Count), 1)
+			down, up, d.same = unseen, unseen, d.value == 0
 		}
 	}
 	d.low, d.high = d.value-down-d.floor, d.value+up+d.floor
@@ -196,7 +203,7 @@ func (d difference) sentence(entry Difference, direction Finding, timeUnit strin
 		return fmt.Sprintf("B is %s: its %s is infinite.", entry.Finding, name)
 	case !d.bounded:
 		return "A and B cannot be compared in " + name + ": there is no interval."
-	case d.low == 0 && d.high == 0:
+	case d.same || d.low == 0 && d.high == 0:
 		return "A and B are indistinguishable in " + name + ": they gave the same values."
 	case entry.Finding == Indistinguishable:
 		return fmt.Sprintf("A and B are indistinguishable in %s: B less A is between %s and %s%s.", name, d.show(d.low), d.show(d.high), unit)

@@ -94,6 +94,7 @@ func TestSweepRefuses(t *testing.T) {
 		"something to vary": nil,
 		"did you mean":      {"node.queue.server=1:3"},
 		"varied twice":      {"run.seed=1", "run.seed=2"},
+		"undoes":            {"node.queue.service.rate=3,4", "node.queue.service.mean=0.1"},
 		"100000 points":     {"run.seed=1:1000", "node.queue.servers=1:1000"},
 	} {
 		var axes []Axis
