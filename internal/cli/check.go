@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -61,7 +60,7 @@ func (j *job) inspect(ctx context.Context, name string) (report.Document, error)
 	}
 	loads, err := analytic.Loads(s)
 	if err != nil {
-		return report.Document{}, fmt.Errorf("%s: %w", name, err)
+		return report.Document{}, err
 	}
 	answers, err := analytic.Solve(ctx, s, probes(s), analytic.Options{MaxStates: cmp.Or(j.options.MaxStates, checkStates)})
 	if err != nil {

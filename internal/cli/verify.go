@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -73,7 +74,7 @@ func (j *job) report(name string, s *model.Scenario, r *study.Result, err error)
 	outcome := done
 	if err != nil {
 		outcome = statusOfError(err)
-		if j.out.several {
+		if _, located := errors.AsType[*model.Error](err); j.out.several && !located {
 			j.fail(fmt.Errorf("%s: %w", name, err))
 		} else {
 			j.fail(err)

@@ -145,13 +145,14 @@ func (g grid) series(t track, c curve, color int) []Series {
 			return
 		}
 		s.Name, s.X, s.Color = name, x, color
+		switch {
 		// An exact curve lies on the simulated one, so needs no color to be told from others.
-		if all != nil && (s.Shape == Dashed || s.Shape == Dotted && len(g.curves) == 1) {
+		case all != nil && (s.Shape == Dashed || s.Shape == Dotted && len(g.curves) == 1):
 			s.Color = Ink
-		} else if len(g.curves) > 1 && s.Shape == Dotted && all != nil {
+		case all != nil && s.Shape == Dotted:
 			s.Name = ""
 			all = append(all, Series{Name: name, Shape: Dotted, Color: Ink}) // its key
-		} else if len(g.curves) > 1 {
+		case len(g.curves) > 1:
 			s.Name = c.name
 		}
 		all = append(all, s)

@@ -1,7 +1,7 @@
 package report
 
 import (
-	"bufio"
+	"bytes"
 	"fmt"
 	"io"
 	"strings"
@@ -12,7 +12,7 @@ import (
 
 // writeMarkdown writes GitHub's dialect, the answer first, as a job summary wants it.
 func writeMarkdown(w io.Writer, docs []Document, _ Style) error {
-	out := bufio.NewWriter(w)
+	out := new(bytes.Buffer)
 	for i, d := range docs {
 		if i > 0 {
 			out.WriteByte('\n')
@@ -31,7 +31,8 @@ func writeMarkdown(w io.Writer, docs []Document, _ Style) error {
 			markdownSection(out, s)
 		}
 	}
-	return out.Flush()
+	_, err := out.WriteTo(w)
+	return err
 }
 
 func toneSign(tone Tone) string {
@@ -46,7 +47,7 @@ func toneSign(tone Tone) string {
 	return ""
 }
 
-func markdownSection(out *bufio.Writer, s Section) {
+func markdownSection(out *bytes.Buffer, s Section) {
 	if s.Title != "" {
 		fmt.Fprintf(out, "\n### %s\n", escapeMarkdown(s.Title))
 	}
@@ -71,7 +72,7 @@ func markdownSection(out *bufio.Writer, s Section) {
 	}
 }
 
-func markdownTable(out *bufio.Writer, t *Table) {
+func markdownTable(out *bytes.Buffer, t *Table) {
 	out.WriteString("\n|")
 	for _, c := range t.Columns {
 		fmt.Fprintf(out, " %s |", escapeMarkdown(c.Name))

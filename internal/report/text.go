@@ -1,7 +1,7 @@
 package report
 
 import (
-	"bufio"
+	"bytes"
 	"io"
 	"slices"
 	"strings"
@@ -19,12 +19,12 @@ const (
 
 // terminal writes documents as text for people.
 type terminal struct {
-	*bufio.Writer
+	*bytes.Buffer
 	color bool
 }
 
 func writeText(w io.Writer, docs []Document, style Style) error {
-	t := terminal{bufio.NewWriter(w), style.Color}
+	t := terminal{new(bytes.Buffer), style.Color}
 	for i, d := range docs {
 		if i > 0 || style.Continued {
 			t.WriteString("\n\n")
@@ -39,7 +39,8 @@ func writeText(w io.Writer, docs []Document, style Style) error {
 			t.paragraph("", d.Closing.String(), d.Closing.Tone)
 		}
 	}
-	return t.Flush()
+	_, err := t.WriteTo(w)
+	return err
 }
 
 func (t terminal) section(s Section) {
