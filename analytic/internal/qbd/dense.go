@@ -24,27 +24,19 @@ func filled(rows, columns int, x float64) *mat.Dense {
 	return mat.NewDense(rows, columns, slices.Repeat([]float64{x}, rows*columns))
 }
 
-func sum(a, b mat.Matrix) *mat.Dense {
+func combine(operation func(m *mat.Dense, a, b mat.Matrix), a, b mat.Matrix) *mat.Dense {
 	var m mat.Dense
-	m.Add(a, b)
+	operation(&m, a, b)
 	return &m
 }
 
-func product(a, b mat.Matrix) *mat.Dense {
-	var m mat.Dense
-	m.Mul(a, b)
-	return &m
-}
+func sum(a, b mat.Matrix) *mat.Dense       { return combine((*mat.Dense).Add, a, b) }
+func product(a, b mat.Matrix) *mat.Dense   { return combine((*mat.Dense).Mul, a, b) }
+func kronecker(a, b mat.Matrix) *mat.Dense { return combine((*mat.Dense).Kronecker, a, b) }
 
 func scaled(factor float64, a mat.Matrix) *mat.Dense {
 	var m mat.Dense
 	m.Scale(factor, a)
-	return &m
-}
-
-func kronecker(a, b mat.Matrix) *mat.Dense {
-	var m mat.Dense
-	m.Kronecker(a, b)
 	return &m
 }
 

@@ -165,19 +165,20 @@ func (l *levels) count(skip int, by *mat.Dense, rate float64) theory.Law {
 	beyond := func(mass *mat.Dense, level float64) float64 {
 		return seen(l.advance(mass, uint64(min(level-float64(c), 1<<50))))
 	}
-	survival := func(x float64) (float64, error) {
+	above := func(x float64) float64 {
 		level := math.Floor(x) + 1 + float64(skip)
 		if level >= float64(c) {
-			return beyond(zeroth, level), nil
+			return beyond(zeroth, level)
 		}
 		p := 0.0
 		for _, more := range at[int(level):] {
 			p += more
 		}
-		return p, nil
+		return p
 	}
 	return theory.Law{
-		Mean: mean, Step: 1, Survival: survival,
+		Mean: mean, Step: 1,
+		Survival: func(x float64) (float64, error) { return above(x), nil },
 		Variance: func() (float64, error) {
 			v := 2*seen(second) + seen(first)*(1+2*(float64(c-skip)-mean))
 			for n, p := range at {
@@ -189,8 +190,7 @@ func (l *levels) count(skip int, by *mat.Dense, rate float64) theory.Law {
 			level := x + float64(skip)
 			switch {
 			case x == 0 && skip > 0:
-				above, err := survival(0)
-				return 1 - above, err
+				return 1 - above(0), nil
 			case level < float64(c):
 				return at[int(level)], nil
 			}
