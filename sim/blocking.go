@@ -26,6 +26,7 @@ func (sd *sender) send(server *server) {
 	q, j := sd.queue, server.job
 	s := q.sim
 	server.becomes = sd.onward.nextClass(j.class)
+	s.recount(j, server.becomes)
 	outlet := sd.onward.outlets[server.becomes]
 	to, way := outlet.only, outlet.to
 	if d := outlet.dispatcher; d != nil {
@@ -41,7 +42,7 @@ func (sd *sender) send(server *server) {
 	}
 	class := server.becomes
 	q.vacate(server)
-	s.become(j, class)
+	s.relabel(j, class)
 	if blocks {
 		way.arrive(j) // before anything can take its room
 		q.unblock()
@@ -100,7 +101,7 @@ func (n *node) admitBlocked() {
 		from, j, class := server.queue, server.job, server.becomes
 		from.sender.count(j, -1)
 		from.vacate(server)
-		n.sim.become(j, class)
+		n.sim.relabel(j, class)
 		n.entrance.arrive(j)
 		from.unblock()
 	}

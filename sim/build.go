@@ -2,6 +2,7 @@ package sim
 
 import (
 	"math"
+	"slices"
 
 	"github.com/kendall-sim/kendall/model"
 )
@@ -23,9 +24,9 @@ func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, rec
 		s.buildStation(i)
 	}
 	p.attachProbes(&s.books, out)
-	homes := p.homes()
+	s.findHomes()
 	for i := range p.net.Nodes {
-		s.buildEntrance(i, homes)
+		s.buildEntrance(i)
 	}
 	for _, n := range s.stations {
 		s.buildExit(n)
@@ -34,7 +35,7 @@ func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, rec
 		s.replay = &replay{sim: s}
 	}
 	for i := range p.net.Sources {
-		s.buildSource(i, homes)
+		s.buildSource(i)
 	}
 	s.placeJobs()
 	return s
@@ -86,31 +87,23 @@ func (s *simulation) openNode(i int, n *node, station entrance) {
 	s.stations[i], s.nodes[i] = n, &n.ledger
 }
 
-// homes gives each closed class the node at which its cycles begin.
-func (p *Program) homes() map[int]int {
-	var homes map[int]int
-	for _, source := range p.net.Sources {
-		if _, known := homes[source.Class]; source.Population > 0 && !known {
-			if homes == nil {
-				homes = map[int]int{}
-			}
-			homes[source.Class] = source.To.Branches[0].To
+func (s *simulation) findHomes() {
+	s.homes = make([]*node, len(s.program.net.Classes))
+	for _, source := range slices.Backward(s.program.net.Sources) {
+		if source.Population > 0 {
+			s.homes[source.Class] = s.stations[source.To.Branches[0].To]
 		}
 	}
-	return homes
 }
 
-func (s *simulation) buildEntrance(i int, homes map[int]int) {
+func (s *simulation) buildEntrance(i int) {
 	n := s.stations[i]
 	n.entrance = n.station
 	if s.program.needs[i].door {
 		n.entrance = newDoor(n)
 	}
-	for _, home := range homes {
-		if home == i {
-			n.entrance = &cycleGate{n, n.entrance}
-			break
-		}
+	if slices.Contains(s.homes, n) {
+		n.entrance = &cycleGate{n, n.entrance}
 	}
 	if n.spec.Join {
 		n.entrance = &joinGate{s, n.entrance}
@@ -129,13 +122,12 @@ func (s *simulation) buildExit(n *node) {
 	}
 }
 
-func (s *simulation) buildSource(i int, homes map[int]int) {
+func (s *simulation) buildSource(i int) {
 	spec := &s.program.net.Sources[i]
-	src := &source{sim: s, name: spec.Name, class: int32(spec.Class), count: &s.arrivals[i]}
+	src := &source{sim: s, name: spec.Name, class: int32(spec.Class), count: &s.arrivals[i], population: spec.Population}
 	src.to = s.newOutlet(spec.To, spec.Name, "first route").to
 	s.sources = append(s.sources, src)
 	if spec.Population > 0 {
-		src.home = s.stations[homes[spec.Class]]
 		return
 	}
 	src.start(spec, &s.streams)
@@ -160,14 +152,13 @@ func (s *simulation) placeJobs() {
 			n.station.arrive(j)
 		}
 	}
-	for i, src := range s.sources {
-		population := s.program.net.Sources[i].Population
-		for range population {
+	for _, src := range s.sources {
+		for range src.population {
 			src.emit()
 		}
-		s.network.meters[src.class].arrivals -= int64(population)
+		s.network.meters[src.class].arrivals -= int64(src.population)
 		if s.replay != nil {
-			s.replay.resident += population
+			s.replay.resident += src.population
 		}
 	}
 	for _, n := range s.stations {

@@ -35,6 +35,8 @@ type job struct {
 	begun, cycling, blocked bool
 }
 
+func (j *job) closed() bool { return j.origin != nil && j.origin.population > 0 }
+
 // jobs makes jobs in slabs and reuses those that have left.
 type jobs struct {
 	free  *job

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/kendall-sim/kendall/dist"
@@ -58,7 +59,7 @@ func (s *simulation) leave(j *job) {
 // lose ends a job that was refused, balked or abandoned.
 func (s *simulation) lose(j *job, how Outcome) {
 	whole := j.whole()
-	if whole.origin != nil && whole.origin.home != nil {
+	if whole.closed() {
 		s.fail(fmt.Errorf("a job of the closed source %q was lost (%s) at time %.6g; give its nodes room for it, or an overflow that has",
 			whole.origin.name, how, s.program.grid.time(s.now)))
 	}
@@ -87,19 +88,29 @@ func (s *simulation) lose(j *job, how Outcome) {
 
 // become changes a job's class.
 func (s *simulation) become(j *job, class int32) {
-	if class == j.class {
+	s.recount(j, class)
+	s.relabel(j, class)
+}
+
+// recount is the network's half of a change of class. A blocked job has it at
+// once, but keeps its label for as long as it is at the node.
+func (s *simulation) recount(j *job, class int32) {
+	if class == j.class || j.parent != nil {
 		return
 	}
-	if j.parent == nil {
-		s.network.meters[j.class].present.add(s.now, -1)
-		s.network.meters[class].present.add(s.now, 1)
-		if w := s.network.watch; w != nil {
-			w.count(s.now, class, 1, 0)
-			w.count(s.now, j.class, -1, 0)
-		}
+	s.network.meters[j.class].present.add(s.now, -1)
+	s.network.meters[class].present.add(s.now, 1)
+	if w := s.network.watch; w != nil {
+		w.count(s.now, class, 1, 0)
+		w.count(s.now, j.class, -1, 0)
 	}
-	j.class = class
-	s.priorities.assign(j)
+}
+
+func (s *simulation) relabel(j *job, class int32) {
+	if class != j.class {
+		j.class = class
+		s.priorities.assign(j)
+	}
 }
 
 // cycleGate stands before a node at which closed jobs begin their cycles.
@@ -109,7 +120,8 @@ type cycleGate struct {
 }
 
 func (g *cycleGate) arrive(j *job) {
-	if s, whole := g.node.sim, j.whole(); whole.origin != nil && whole.origin.home == g.node {
+	s, whole := g.node.sim, j.whole()
+	if whole.closed() && cmp.Or(s.homes[whole.class], s.homes[whole.origin.class]) == g.node {
 		if whole.cycling {
 			s.complete(whole)
 		}

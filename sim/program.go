@@ -114,6 +114,7 @@ func (p *Program) Run(ctx context.Context, plan Plan, first uint64, count int, e
 		return p.runLanes(ctx, plan, first, count, each)
 	}
 	out := p.newSummary(plan)
+	var last *recursion
 	for i := range uint64(max(count, 0)) {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -124,7 +125,8 @@ func (p *Program) Run(ctx context.Context, plan Plan, first uint64, count int, e
 		case p.net.Scenario.Chain != nil:
 			e = p.newWalk(plan, first+i)
 		case p.engine == Recursion:
-			e = p.newRecursion(plan, first+i, out)
+			last = p.newRecursion(plan, first+i, out).inherit(last)
+			e = last
 		default:
 			e = p.newSimulation(plan, first+i, out, nil)
 		}

@@ -134,6 +134,21 @@ func (p *Program) newRecursion(plan Plan, replication uint64, out *Summary) *rec
 	return r
 }
 
+// inherit takes over the buffers of a finished replication, if there is one.
+func (r *recursion) inherit(last *recursion) *recursion {
+	if last == nil {
+		return r
+	}
+	r.spare = last.spare
+	for i := range r.feeders {
+		r.feeders[i].ahead = last.feeders[i].ahead[:0]
+	}
+	for i := range r.stages {
+		r.stages[i].leaving, r.stages[i].serving.items = last.stages[i].leaving[:0], last.stages[i].serving.items[:0]
+	}
+	return r
+}
+
 func (r *recursion) newOutflow(route network.Route, element, purpose string) outflow {
 	o := outflow{to: make([]*stage, len(route.Branches))}
 	for i, b := range route.Branches {

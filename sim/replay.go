@@ -21,7 +21,7 @@ func (r *replay) traceEnded() {
 	}
 	s := r.sim
 	for _, src := range s.sources {
-		if src.home == nil {
+		if src.population == 0 {
 			s.list.cancel(src.timer)
 		}
 	}

@@ -19,9 +19,11 @@ type simulation struct {
 	inNetwork, floor int
 	entries          int64
 
-	program    *Program
-	stations   []*node
-	sources    []*source
+	program  *Program
+	stations []*node
+	sources  []*source
+	// homes has, for each class with a population, the node where its cycles begin.
+	homes      []*node
 	exit       exit
 	transit    transit
 	priorities priorities

@@ -18,9 +18,8 @@ type source struct {
 	to    entrance
 	batch *draws
 	arrivals
-	name string
-	// home is where the cycles of a closed class begin.
-	home *node
+	name       string
+	population int
 }
 
 func (src *source) fire() {

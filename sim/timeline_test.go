@@ -182,6 +182,13 @@ func TestRouting(t *testing.T) {
 		{"a blocked job is not preempted or completed again", classes + at("lo", "0, 1", `to = "p"`, lo) + at("hi", "3", `to = "p"`, hi) +
 			nodeOf("p", "service = 1", priority, resume, toQ) + nodeOf("q", "service = 5", "capacity = 1", block),
 			"1 p 0 0 1; 1 q 1 1 6; 2 p 1 1 6; 2 q 6 6 11; 3 p 3 6 11; 3 q 11 11 16", map[string]float64{"p:throughput": 3. / 20}},
+		{"a blocked job has its new class in the network, and its old one at the node", at("in", "0, 1", `to = "p"`) + "[class.b]\npriority = 0\n" +
+			nodeOf("p", "service = 1", toQ) + nodeOf("p.class.job", "becomes = { b = 1 }") + nodeOf("q", "service = 5", "capacity = 1", block),
+			"1 p 0 0 1; 1 q 1 1 6; 2 p 1 1 6; 2 q 6 6 11", map[string]float64{"/job:in_system": 2. / 20, "p/job:in_system": 6. / 20}},
+		{"a cycle ends at the home of the job's present class", "[source.x]\npopulation = 1\nclass = \"x\"\nto = \"p\"\n" +
+			"[source.y]\npopulation = 1\nclass = \"y\"\nto = \"q\"\n" + nodeOf("p", "service = 7", toQ) + nodeOf("p.class.x", "becomes = { y = 1 }") +
+			nodeOf("q", "service = 8", `to = "p"`) + nodeOf("q.class.y", "becomes = { x = 1 }"),
+			"1 p 0 0 7; 2 q 0 0 8; 2 p 8 8 15; 1 q 7 8 16; 2 q 15 16 20 unfinished; 1 p 16 16 20 unfinished", map[string]float64{"throughput": 4. / 20}},
 		{"a source's job is dropped, not blocked", at("in", "0, 1", toQ) + nodeOf("q", "service = 2", "capacity = 1", block), "2 q 1 - 1 refused; 1 q 0 0 2", nil},
 		{"retrial", at("in", "0, 1", toQ) + nodeOf("q", "service = 4", "capacity = 1", `overflow = "orbit"`) + nodeOf("orbit", "service = 2", `servers = "inf"`, toQ),
 			"2 q 1 - 1 refused; 2 orbit 1 1 3; 2 q 3 - 3 refused; 1 q 0 0 4; 2 orbit 3 3 5; 2 q 5 5 9", map[string]float64{"q:loss": 0.5, "response": 6}},
