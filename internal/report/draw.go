@@ -158,7 +158,7 @@ func (e legendEntry) draw(canvas draw.Canvas, y vg.Length) {
 		s.drawKey(canvas, vg.Point{X: x, Y: y})
 	}
 	style := labelStyle(fontSize, 0.15)
-	canvas.FillText(style, vg.Point{X: x + keyWidth + 5, Y: y - 0.55*fontSize}, e.name)
+	canvas.FillText(style, vg.Point{X: x + keyWidth + 5, Y: y - 0.42*fontSize}, e.name)
 }
 
 // svg is the chart as an element of a page.
