@@ -151,6 +151,7 @@ func TestCombinationsThatAreNotCovered(t *testing.T) {
 		{"Bernoulli", single(dist.Geometric{P: 0.1}, model.Node{Service: dist.Geometric{P: 0.5, Step: 2}}), "same step"},
 		{"MG1", single(exp(0.6), model.Node{Service: exp(1), Breakdown: &model.Breakdown{Up: exp(1), Repair: exp(1)}}), "load of 1.2"},
 		{"Priorities", double(0.1, 0.1, model.Node{Service: exp(1), Discipline: model.Priority, Preempt: model.Resume, Setup: exp(1)}, nil), "preempts"},
+		{"Lindley", single(erlang(2, 1.0001), model.Node{Service: dist.Uniform{Max: 2}}), "too fine a grid"},
 		{"Lindley", single(fixed(1), model.Node{Service: fixed(1), Initial: 2}), "load of 1"},
 	} {
 		if _, err := solvers[c.solver](t.Context(), queueOf(c.scenario)); err == nil || !strings.Contains(err.Error(), c.reason) {

@@ -29,10 +29,10 @@ func Bernoulli(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
 	}
 	chain := Chain{
 		Birth: func(n int) float64 {
-			switch {
-			case n == 0:
+			switch n {
+			case 0:
 				return arrive
-			case n == q.Capacity:
+			case q.Capacity:
 				return 0
 			}
 			return arrive * (1 - finish)

@@ -17,11 +17,7 @@ func BirthDeath(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
 	if err != nil {
 		return theory.Solution{}, err
 	}
-	in, err := poisson(q)
-	if err != nil {
-		return theory.Solution{}, err
-	}
-	service, err := exponentialService(q)
+	in, service, err := memoryless(q)
 	if err != nil {
 		return theory.Solution{}, err
 	}

@@ -23,10 +23,7 @@ func BulkService(ctx context.Context, q *theory.Queue) (theory.Solution, error) 
 		return theory.Solution{}, decline(q, "%s serves one job at a time")
 	}
 	m := &bulkService{least: q.Batch.Min, most: q.Batch.Max}
-	if m.in, err = poisson(q); err != nil {
-		return theory.Solution{}, err
-	}
-	if m.service, err = exponentialService(q); err != nil {
+	if m.in, m.service, err = memoryless(q); err != nil {
 		return theory.Solution{}, err
 	}
 	m.arrival = m.in.jobs(all)

@@ -39,7 +39,7 @@ func onGrid(ctx context.Context, gap, service dist.Distribution) lindley {
 	}
 	// Service is cut off where its tail no longer counts, or the grid gets too coarse.
 	cut := s.Mean
-	for stays(cut)*math.Pow(cut/s.Mean, 3) > 1e-13 && cut < 3000*s.Mean {
+	for stays(cut)*cut*cut*cut > 1e-13*s.Mean*s.Mean*s.Mean && cut < 3000*s.Mean {
 		cut *= 1.25
 	}
 	length := 2 * cut

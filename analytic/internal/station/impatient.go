@@ -27,11 +27,7 @@ func Impatient(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
 	if !uses.Has(theory.Patience) {
 		return theory.Solution{}, decline(q, "no job abandons %s")
 	}
-	in, err := poisson(q)
-	if err != nil {
-		return theory.Solution{}, err
-	}
-	service, err := exponentialService(q)
+	in, service, err := memoryless(q)
 	if err != nil {
 		return theory.Solution{}, err
 	}

@@ -150,6 +150,14 @@ func exponentialService(q *theory.Queue) (rate float64, err error) {
 	return rate, nil
 }
 
+// memoryless returns the inputs and the service rate if the node is M/M.
+func memoryless(q *theory.Queue) (in streams, service float64, err error) {
+	if in, err = poisson(q); err == nil {
+		service, err = exponentialService(q)
+	}
+	return in, service, err
+}
+
 // commonBalk is the node's rule for balking, if it does not differ by class.
 func commonBalk(q *theory.Queue) (func(n int) float64, error) {
 	for _, own := range q.Node.Classes {

@@ -44,6 +44,10 @@ func Lindley(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
 		}
 		return onGrid(ctx, gap, service)
 	})
+	// Near full load the grid may fall short, and only a refusal can say why.
+	if g.load > 0.98 && !g.solved().wait.Known() {
+		return theory.Solution{}, tooLarge(q, "Lindley's equation needs too fine a grid at its load")
+	}
 	return solution(ctx, q, notation(q)+", Lindley's equation", func(metric model.Metric, class int) rv.Var {
 		if class != all {
 			return rv.Unknown()

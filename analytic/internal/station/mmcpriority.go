@@ -22,10 +22,7 @@ func MMcPriorities(ctx context.Context, q *theory.Queue) (theory.Solution, error
 		return theory.Solution{}, decline(q, "%s repeats the service of preempted jobs")
 	}
 	m := &mmcPriorities{ctx: ctx, q: q, preempts: uses.Has(theory.Resume | theory.Restart)}
-	if m.in, err = poisson(q); err != nil {
-		return theory.Solution{}, err
-	}
-	if m.service, err = exponentialService(q); err != nil {
+	if m.in, m.service, err = memoryless(q); err != nil {
 		return theory.Solution{}, err
 	}
 	if m.levels, err = levelsOf(q, m.in); err != nil {

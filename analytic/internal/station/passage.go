@@ -97,8 +97,9 @@ func (o *occupancy) busyJobs() rv.Var {
 		served[n] = o.completions(n) / deaths[n]
 	}
 	load := births[last] / deaths[last]
-	mean := served[last] / (1 - load)
-	variance := served[last]*(1-served[last]) + load*(1+load)/math.Pow(1-load, 3)
+	free := 1 - load
+	mean := served[last] / free
+	variance := served[last]*(1-served[last]) + load*(1+load)/(free*free*free)
 	for n := last - 1; n > 0; n-- {
 		// A geometric number of excursions above n come first.
 		rises := births[n] / deaths[n]

@@ -95,7 +95,7 @@ func BusyPeriod(rate float64, service Var) Var {
 	}
 	free := 1 - rate*service.Mean
 	m2 := service.Second()
-	z := FromSecond(service.Mean/free, m2/math.Pow(free, 3))
+	z := FromSecond(service.Mean/free, m2/(free*free*free))
 	z.Third = service.Third/math.Pow(free, 4) + 3*rate*m2*m2/math.Pow(free, 5)
 	if service.Transform == nil {
 		return z
@@ -119,7 +119,7 @@ func BusyPeriod(rate float64, service Var) Var {
 // than one on average.
 func Progeny(n Var) Var {
 	free := 1 - n.Mean
-	z := Moments(1/free, n.Variance/math.Pow(free, 3))
+	z := Moments(1/free, n.Variance/(free*free*free))
 	z.Step = 1
 	if n.Transform != nil {
 		z.Transform = func(s complex128) complex128 {
