@@ -42,7 +42,7 @@ func newPairing(a, b *model.Scenario, options Options) (*pairing, error) {
 		return nil, errors.New("a comparison needs two scenarios")
 	}
 	if a.TimeUnit != b.TimeUnit && a.TimeUnit != "" && b.TimeUnit != "" {
-		return nil, fmt.Errorf("A is in %s and B in %s: give both the same time_unit", a.TimeUnit, b.TimeUnit)
+		return nil, fmt.Errorf("the times of A are in %s and those of B in %s: give both the same time_unit", a.TimeUnit, b.TimeUnit)
 	}
 	if options.Executor == nil {
 		options.Executor = Local(options.Workers)
@@ -74,7 +74,7 @@ func newPairing(a, b *model.Scenario, options Options) (*pairing, error) {
 		}
 	}
 	if len(c.rows) == 0 {
-		return nil, errors.New("A and B have no metric in common")
+		return nil, errors.New("the two scenarios have no metric in common")
 	}
 	if *ma.run.Seed != *mb.run.Seed {
 		c.warnings = append(c.warnings, "A and B have different seeds, so pairing saves nothing; give both the same with --seed")

@@ -30,8 +30,9 @@ func compareOf(t *testing.T, a, b *model.Scenario) (*Comparison, map[string]Diff
 }
 
 func TestCompareFindings(t *testing.T) {
-	set := []string{"run.precision=0.03", `run.metrics=["p90(response)", "queue:P(wait<=1)", "queue:busy_period"]`}
-	slow, fast := queueOf(t, "M/M/1", "0.5", set...), queueOf(t, "M/M/1", "0.5", set[0], "node.queue.service.rate=1.5")
+	// At 95%, one sample in twenty would find a difference in the throughput.
+	set := []string{"run.precision=0.05", "run.confidence=0.9999", `run.metrics=["p90(response)", "queue:P(wait<=1)", "queue:busy_period"]`}
+	slow, fast := queueOf(t, "M/M/1", "0.5", set...), queueOf(t, "M/M/1", "0.5", set[0], set[1], "node.queue.service.rate=1.5")
 	_, forward := compareOf(t, slow, fast)
 	_, backward := compareOf(t, fast, slow)
 	// The response is exponential with rate service - arrival.

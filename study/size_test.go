@@ -99,12 +99,12 @@ func unsolvable(t *testing.T, set ...string) *model.Scenario {
 
 func TestSizeSaysWhatItCannotTellApart(t *testing.T) {
 	// The response is 1/(1-rate), and so exactly the limit at 0.5.
-	r := sizeOf(t, unsolvable(t, "run.precision=0.03"), arrivalRatePath+"=0.1:0.9:0.1", "response>=2")
+	r := sizeOf(t, unsolvable(t, "run.precision=0.04", "run.confidence=0.999"), arrivalRatePath+"=0.1:0.9:0.1", "response>=2")
 	if r.Verdict != Inconclusive || r.Answer.String() != arrivalRatePath+"=0.6" || fmt.Sprint(r.Undecided) != "["+arrivalRatePath+"=0.5]" ||
 		!strings.Contains(r.Conclusion, "cannot be told apart from 0.5") {
 		t.Error(r.Conclusion, r.Undecided)
 	}
-	r = sizeOf(t, unsolvable(t, "run.precision=0.03"), arrivalRatePath+"=0.1:0.5:0.1", "response>=2")
+	r = sizeOf(t, unsolvable(t, "run.precision=0.04", "run.confidence=0.999"), arrivalRatePath+"=0.1:0.5:0.1", "response>=2")
 	if r.Verdict != Inconclusive || r.Answer != nil || !strings.Contains(r.Conclusion, "0.5 may") {
 		t.Error(r.Conclusion)
 	}

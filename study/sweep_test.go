@@ -52,26 +52,7 @@ func TestSweepSharesRandomNumbers(t *testing.T) {
 }
 
 func TestSweepMarksAndGoesOn(t *testing.T) {
-	const deadlocking = `
-[source.in]
-arrival = { dist = "exponential", rate = 5 }
-to = "a"
-[node.a]
-service = 1
-capacity = 1
-on_full = "block"
-to = "b"
-[node.b]
-service = 1
-capacity = 1
-on_full = "block"
-to = { a = "back" }
-[params]
-back = 0
-[run]
-precision = 0.1
-`
-	s, err := model.Loader{}.Parse("some/folder/line.toml", []byte(deadlocking))
+	s, err := model.Loader{Set: []string{"back=0", "run.precision=0.1"}}.Load("testdata/deadlock.toml")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -80,7 +61,7 @@ precision = 0.1
 		t.Fatal(err)
 	}
 	invalid, stuck, fine := r.Points[0], r.Points[1], r.Points[2]
-	if !strings.Contains(invalid.Unanswered, "node.b.to") || strings.Contains(invalid.Unanswered, "folder") || invalid.Overloaded {
+	if !strings.Contains(invalid.Unanswered, "node.b.to") || strings.Contains(invalid.Unanswered, "testdata") || invalid.Overloaded {
 		t.Errorf("a probability of 2: %s", jsonOf(t, invalid))
 	}
 	if !strings.Contains(stuck.Unanswered, "deadlock") || fine.Unanswered != "" || fine.Row("response").Estimate == nil {

@@ -67,21 +67,7 @@ func TestUndisturbed(t *testing.T) {
 	r := newRig(t)
 	r.worker()
 	r.worker("--workers=2")
-	deadlock := write(t, filepath.Join(t.TempDir(), "deadlock.toml"), `
-[source.in]
-arrival = { dist = "exponential", rate = 5 }
-to = "a"
-[node.a]
-service = 1
-capacity = 1
-on_full = "block"
-to = "b"
-[node.b]
-service = 1
-capacity = 1
-on_full = "block"
-to = { a = 0.5 }
-`)
+	deadlock := sure(filepath.Abs("../../study/testdata/deadlock.toml"))
 	studies := [][]string{
 		command("run", "--precision=0.03", "--metric=p99(response)"),
 		command("verify", "--precision=0.03", "--format=html"),

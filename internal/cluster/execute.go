@@ -106,7 +106,7 @@ func (c *Coordinator) run(ctx context.Context, tasks []study.Task, scenario []pa
 	err = c.publish(ctx, &nats.Msg{
 		Subject: taskPrefix + c.name,
 		Header:  nats.Header{versionHeader: {c.version}, taskHeader: {number}},
-		Data:    appendParts(nil, append([]part{first}, scenario...)...),
+		Data:    bodyOf(append([]part{first}, scenario...)...),
 	})
 	if err != nil {
 		return nil, fmt.Errorf("cannot queue a task on the NATS server: %w", err)

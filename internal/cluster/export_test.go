@@ -38,5 +38,5 @@ func NamingFile(body []byte, path string) ([]byte, error) {
 	}
 	head["settings"] = []string{`node.queue.service={dist="empirical",file='` + path + `'}`}
 	changed, err := json.Marshal(head)
-	return appendParts(nil, parts[0], part{data: string(changed)}), err
+	return bodyOf(parts[0], part{data: string(changed)}), err
 }

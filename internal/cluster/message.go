@@ -43,8 +43,8 @@ type part struct {
 	data   string
 }
 
-func appendParts(body []byte, parts ...part) []byte {
-	body = wire.AppendInt(body, len(parts))
+func bodyOf(parts ...part) []byte {
+	body := wire.AppendInt(nil, len(parts))
 	for _, p := range parts {
 		body = wire.AppendBytes(wire.AppendBool(body, p.stored), p.data)
 	}

@@ -210,14 +210,14 @@ func (w *worker) run(ctx context.Context, name string, body []byte) (result []by
 		}
 	}
 	if encoded, err = encodeAll(outcomes); err != nil || w.fits(encoded, inlineOutcome, 1) {
-		return appendParts(nil, part{data: string(encoded)}), err
+		return bodyOf(part{data: string(encoded)}), err
 	}
 	p := part{stored: true, data: rand.Text()}
-	return appendParts(nil, p), w.store(ctx, name, p, encoded)
+	return bodyOf(p), w.store(ctx, name, p, encoded)
 }
 
 func (w *worker) scenario(ctx context.Context, study string, parts []part) (*model.Scenario, error) {
-	return w.scenarios.get(string(appendParts(nil, parts...)), func() (*model.Scenario, error) {
+	return w.scenarios.get(string(bodyOf(parts...)), func() (*model.Scenario, error) {
 		pieces := make([][]byte, len(parts))
 		for i, p := range parts {
 			if pieces[i] = []byte(p.data); !p.stored {
