@@ -42,9 +42,12 @@ type Cell struct {
 // Count is what came of a cell's runs.
 type Count struct {
 	Runs int
-	// Covered counts the runs whose interval held the truth, Below those whose
-	// interval lay below it, and Failed and Unanswered those that ended so.
-	Covered, Below, Failed, Unanswered int
+	// Covered counts the runs whose interval held the truth, and Failed and
+	// Unanswered those that ended so.
+	Covered, Failed, Unanswered int
+	// Missed counts, for each other row that the solvers know, the runs whose
+	// interval did not hold their value.
+	Missed map[string]int
 	// Completions is the number of services simulated in all.
 	Completions int64
 }
@@ -69,7 +72,11 @@ func (cell Cell) Measure(ctx context.Context, first uint64, seeds int) (Count, e
 	if err != nil {
 		return Count{}, err
 	}
-	var count Count
+	exact, err := study.Solve(ctx, base, study.Options{})
+	if err != nil {
+		return Count{}, err
+	}
+	count := Count{Missed: map[string]int{}}
 	var counting sync.Mutex
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -81,7 +88,7 @@ func (cell Cell) Measure(ctx context.Context, first uint64, seeds int) (Count, e
 			}
 			counting.Lock()
 			defer counting.Unlock()
-			count.add(r, cell.Metric)
+			count.add(r, cell.Metric, exact)
 			return nil
 		})
 	}
@@ -99,15 +106,16 @@ func (cell Cell) run(ctx context.Context, s model.Scenario, seed uint64) (*study
 	return study.Verify(ctx, &s, study.Options{Workers: 1})
 }
 
-func (c *Count) add(r *study.Result, metric Metric) {
+func (c *Count) add(r *study.Result, metric Metric, exact *study.Result) {
 	c.Runs++
 	c.Completions += *r.Completions
-	switch row := r.Row(metric.Selector); {
-	case row.Low == nil:
-	case *row.High < metric.Truth:
-		c.Below++
-	case *row.Low <= metric.Truth:
+	if holds(r.Row(metric.Selector), metric.Truth) {
 		c.Covered++
+	}
+	for _, row := range exact.Metrics {
+		if row.Exact != nil && row.Selector != metric.Selector && !holds(r.Row(row.Selector), *row.Exact) {
+			c.Missed[row.Selector]++
+		}
 	}
 	if r.Verdict == study.Fail {
 		c.Failed++
@@ -115,4 +123,9 @@ func (c *Count) add(r *study.Result, metric Metric) {
 	if r.Unanswered != "" {
 		c.Unanswered++
 	}
+}
+
+func holds(row *study.Row, truth float64) bool {
+	const rounding = 1e-9
+	return row.Low != nil && *row.Low <= truth*(1+rounding) && truth*(1-rounding) <= *row.High
 }

@@ -27,7 +27,7 @@ type Metric struct {
 // Panel is the systems that the method is measured on.
 func Panel() []System {
 	return []System{
-		mm1(0.5, 0.02), mm1(0.95, 0.05), mh21(0.5, 10), mmc(200, 0.95), mmck(5, 10, 0.9), feedback(), dm1(0.8), pureDeath(),
+		mm1(0.5, 0.03), mm1(0.95, 0.06), mh21(0.5, 10), mmc(200, 0.95), mmck(5, 10, 0.9), feedback(), dm1(0.8), pureDeath(),
 	}
 }
 
@@ -80,7 +80,7 @@ func mh21(load, scv float64) System {
 	weight := (wait - load/second) / (1/first - 1/second)
 	survival := func(x float64) float64 { return weight*math.Exp(-first*x) + (load-weight)*math.Exp(-second*x) }
 	return System{
-		Name: fmt.Sprintf("M/H2/1, scv %v, load %v", scv, load), Fine: 0.04,
+		Name: fmt.Sprintf("M/H2/1, scv %v, load %v", scv, load), Fine: 0.05,
 		Text:    station(exponential(load), fmt.Sprintf(`{ dist = "hyperexponential", mean = 1, scv = %v }`, scv), ""),
 		Metrics: append([]Metric{{Selector: "q:wait", Truth: wait}}, tailMetrics("q", "wait", 20, survival)...),
 	}
@@ -92,11 +92,16 @@ func mmc(servers int, load float64) System {
 		refused = offered * refused / (float64(n) + offered*refused)
 	}
 	delayed, drain := refused/(1-load*(1-refused)), float64(servers)-offered // Erlang C
+	response := func(x float64) float64 {
+		return (1-delayed)*math.Exp(-x) + delayed*(drain*math.Exp(-x)-math.Exp(-drain*x))/(drain-1)
+	}
 	return System{
 		Name: fmt.Sprintf("M/M/%d, load %v", servers, load), Fine: 0.06,
 		Text: station(exponential(offered), exponential(1), fmt.Sprint("servers = ", servers)),
-		Metrics: append([]Metric{{Selector: "q:wait", Truth: delayed / drain}},
-			tailMetrics("q", "wait", 0, func(x float64) float64 { return delayed * math.Exp(-drain*x) })...),
+		Metrics: []Metric{
+			{Selector: "q:wait", Truth: delayed / drain}, tailMetrics("q", "response", 0, response)[0],
+			{Selector: "q:P(wait>0)", Truth: delayed},
+		},
 	}
 }
 

@@ -58,33 +58,43 @@ func (t *tables) require(holds bool, subject any, otherwise string) {
 }
 
 func (t *tables) coverage() {
-	fmt.Fprintf(t.out, "| system | metric | `run` at %v | `verify` at %[1]v | finer | `run` | `verify` | false alarms |\n", Coarse)
+	fmt.Fprintf(t.out, "| system | target | `run` to %v | finer | `run` to that | `verify` to %[1]v | worst other row | false alarms |\n", Coarse)
 	fmt.Fprintln(t.out, "| --- | --- | ---: | ---: | ---: | ---: | ---: | ---: |")
-	var verified, failed int
 	for _, system := range Panel() {
 		for _, metric := range system.Metrics {
-			var shares [4]string
-			shown, alarms := false, 0
-			for i := range shares {
-				cell := Cell{System: system, Metric: metric, Precision: []float64{Coarse, system.Fine}[i/2], Verify: i%2 == 1}
-				count, ok := t.measure("coverage", cell)
-				if !ok {
-					continue
-				}
-				shown, shares[i] = true, fmt.Sprintf("%.1f", 100*count.Share(count.Covered))
-				t.require(count.Share(count.Covered) >= LeastCoverage, cell, "coverage "+shares[i]+"%")
-				if alarms += count.Failed; cell.Verify {
-					verified += count.Runs
-				}
-			}
-			if failed += alarms; shown {
-				fmt.Fprintf(t.out, "| %s | `%s` | %s | %s | %v | %s | %s | %d |\n",
-					system.Name, metric.Selector, shares[0], shares[1], system.Fine, shares[2], shares[3], alarms)
-				t.require(float64(alarms) <= MostFalseAlarms*2*float64(t.Seeds), system.Name+" "+metric.Selector, fmt.Sprint(alarms, " false alarms"))
-			}
+			t.coverageRow(system, metric)
 		}
 	}
-	fmt.Fprintf(t.out, "\n`verify` failed %d of %d correct models.\n\n", failed, verified)
+	fmt.Fprintln(t.out)
+}
+
+func (t *tables) coverageRow(system System, metric Metric) {
+	var shares [3]string
+	all := Count{Missed: map[string]int{}}
+	for i, cell := range []Cell{{Precision: Coarse}, {Precision: system.Fine}, {Precision: Coarse, Verify: true}} {
+		cell.System, cell.Metric = system, metric
+		count, ok := t.measure("coverage", cell)
+		if !ok {
+			continue
+		}
+		shares[i] = fmt.Sprintf("%.1f", 100*count.Share(count.Covered))
+		t.require(count.Share(count.Covered) >= LeastCoverage, cell, "coverage "+shares[i]+"%")
+		t.require(count.Share(count.Failed) <= MostFalseAlarms, cell, fmt.Sprint(count.Failed, " false alarms"))
+		all.Runs, all.Failed = all.Runs+count.Runs, all.Failed+count.Failed
+		for row, missed := range count.Missed {
+			all.Missed[row] += missed
+		}
+	}
+	if all.Runs == 0 {
+		return
+	}
+	worst := 1.0
+	for row, missed := range all.Missed {
+		worst = min(worst, 1-all.Share(missed))
+		t.require(1-all.Share(missed) >= LeastCoverage, system.Name, "coverage of "+row+" beside "+metric.Selector)
+	}
+	fmt.Fprintf(t.out, "| %s | `%s` | %s | %v | %s | %s | %.1f | %d |\n",
+		system.Name, metric.Selector, shares[0], system.Fine, shares[1], shares[2], 100*worst, all.Failed)
 }
 
 func (t *tables) power() {

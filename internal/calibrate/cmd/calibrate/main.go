@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"regexp"
+	"runtime/debug"
 
 	"github.com/kendall-sim/kendall/internal/calibrate"
 )
@@ -24,6 +25,7 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
+	debug.SetGCPercent(400) // the heap is tiny, and the runs are many
 	missed, err := e.Report(context.Background(), os.Stdout)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "calibrate:", err)
