@@ -118,7 +118,7 @@ func (m *measurement) matchBaseline(scenarios []*model.Scenario, i int) (*baseli
 	for k := range b.result.Metrics {
 		old := &b.result.Metrics[k]
 		selector, err := s.ParseSelector(old.Selector)
-		if row, ok := m.index[selector.Key()]; ok && err == nil && cmp.Or(old.Estimate, old.Exact) != nil {
+		if row := m.lookUp(selector); row >= 0 && err == nil && cmp.Or(old.Estimate, old.Exact) != nil {
 			b.rows[row] = old
 		}
 	}
@@ -229,7 +229,7 @@ func (v *verification) explainBaseline(r *Result) {
 	}
 	for _, old := range b.result.Metrics {
 		selector, err := v.scenario.ParseSelector(old.Selector)
-		if _, measured := v.index[selector.Key()]; old.Target && (err != nil || !measured) {
+		if old.Target && (err != nil || v.lookUp(selector) < 0) {
 			r.Warnings = addWarnings(r.Warnings, "the baseline's "+text.Excerpt(old.Selector)+" is no longer measured, so it was not compared")
 		}
 	}

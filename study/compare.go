@@ -67,7 +67,8 @@ func newPairing(a, b *model.Scenario, options Options) (*pairing, error) {
 		// The same words may mean a threshold or a state that differs between the two.
 		other, ok := spelled[selector.Text]
 		if !ok && a.Chain == nil {
-			other, ok = mb.index[selector.Key()]
+			other = mb.lookUp(selector)
+			ok = other >= 0
 		}
 		if ok {
 			c.rows = append(c.rows, [2]int{row, other})

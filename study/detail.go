@@ -85,7 +85,7 @@ func (m *measurement) detail(ctx context.Context) *Detail {
 	}
 	tails, transients := m.charted(m.targets())
 	times := instants(m.scenario)
-	l := &listing{network: m.network, index: map[model.Selector]int{}}
+	l := &listing{network: m.network, others: map[model.Selector]int{}}
 	for _, q := range tails {
 		l.add(farQuantile(q))
 	}
@@ -128,7 +128,7 @@ func (m *measurement) detail(ctx context.Context) *Detail {
 	for _, q := range transients {
 		transient := Transient{Selector: q.Text}
 		for _, t := range times {
-			estimate := e.of(l.index[timed(q, t).Key()])
+			estimate := e.of(l.lookUp(timed(q, t)))
 			if estimate.Observed {
 				transient.Estimate.add(t, estimate.Value)
 			}

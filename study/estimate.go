@@ -55,10 +55,10 @@ func (e estimator) of(row int) stats.Estimate {
 	if m.theory[row].Infinite || p.truncated && !m.steady() {
 		return stats.Estimate{}
 	}
-	if selector.Statistic == model.Quantile {
-		row = m.holder[row]
-	}
 	sample := &p.samples[row]
+	if selector.Statistic == model.Quantile {
+		sample = &p.samples[m.holder[row]]
+	}
 	base.Trials = m.trials(sample.Total.Count)
 	if m.constant(selector) {
 		base.Certain, base.Edge = true, 0
@@ -81,7 +81,7 @@ func (e estimator) of(row int) stats.Estimate {
 		limit := math.Round(estimate.Value)
 		estimate.Low, estimate.High = min(estimate.Low, limit), max(estimate.High, limit)
 	}
-	if m.void(m.index[selector.Key()]) || m.pilot.abandoned {
+	if m.void(row) || m.pilot.abandoned {
 		estimate.Bounded = false
 	}
 	return estimate

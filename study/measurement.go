@@ -19,6 +19,8 @@ const (
 	mostSections = 128
 	finestBits   = 14
 	mostTasks    = 1024
+	// Above manyRows, memory counts for more: sections are fewer and tasks shorter.
+	manyRows = 5000
 	// leastCost is what a replication counts for in the budget, however short.
 	leastCost = 16
 )
@@ -97,7 +99,7 @@ func prepare(s *model.Scenario, extra []string, options Options) (*measurement, 
 		return nil, s.Fault("run.horizon", "no job arrives in the long run, so there is no steady state to simulate", "set a horizon")
 	}
 	switch {
-	case len(c.selectors) > 5000:
+	case len(c.selectors) > manyRows:
 		m.sections = mostSections / 4
 	case len(c.holder) > 0:
 		m.sections = mostSections / 2
@@ -182,7 +184,9 @@ func (m *measurement) measure(ctx context.Context, w window) error {
 // tasks cuts count replications in tasks of at least the given size.
 func (m *measurement) tasks(plan sim.Plan, first uint64, count, size int) []Task {
 	plan.Seed, plan.HistogramBits, plan.MaxEvents = *m.run.Seed, m.histogramBits(), max(plan.MaxEvents, 1)
-	size = roundUp(max(size, 1), sim.Lanes)
+	if size = max(size, 1); len(m.selectors) <= manyRows {
+		size = roundUp(size, sim.Lanes)
+	}
 	var tasks []Task
 	for done := 0; done < count; done += size {
 		tasks = append(tasks, Task{

@@ -13,15 +13,18 @@ import (
 type listing struct {
 	network   *network.Network
 	selectors []model.Selector
-	// asked lists the rows that the user named, and index finds any by its key.
+	// asked lists the rows that the user named.
 	asked []int
-	index map[model.Selector]int
+	// Most rows are the usual means, which stand together from their scope's first
+	// row on. Only the others take a place each in a map.
+	scopes map[[2]string]int
+	others map[model.Selector]int
 }
 
 // list gives the metrics of a valid scenario: those that are always reported, and
 // then its own and the extra ones, where they are not among those.
 func list(s *model.Scenario, extra []string) (*listing, error) {
-	l := &listing{network: network.Resolve(s), index: map[model.Selector]int{}}
+	l := &listing{network: network.Resolve(s), scopes: map[[2]string]int{}, others: map[model.Selector]int{}}
 	if s.Chain != nil {
 		l.addStates(s)
 	} else {
@@ -45,26 +48,39 @@ func list(s *model.Scenario, extra []string) (*listing, error) {
 }
 
 func (l *listing) add(selector model.Selector) int {
-	i, ok := l.index[selector.Key()]
-	if !ok {
+	i := l.lookUp(selector)
+	if i < 0 {
 		i = len(l.selectors)
-		l.index[selector.Key()], l.selectors = i, append(l.selectors, selector)
+		l.others[selector.Key()], l.selectors = i, append(l.selectors, selector)
 	}
 	return i
 }
 
-// find is the row of a mean, or -1.
-func (l *listing) find(node, class string, metric model.Metric) int {
-	if i, ok := l.index[model.Selector{Node: node, Class: class, Metric: metric}]; ok {
+// lookUp is the row of a selector, however it is spelled, or -1.
+func (l *listing) lookUp(selector model.Selector) int {
+	key := selector.Key()
+	if i, ok := l.others[key]; ok {
 		return i
 	}
+	i, ok := l.scopes[[2]string{key.Node, key.Class}]
+	for ; ok && i < len(l.selectors) && l.selectors[i].Node == key.Node && l.selectors[i].Class == key.Class && !l.selectors[i].Timed; i++ {
+		if l.selectors[i].Key() == key {
+			return i
+		}
+		ok = l.selectors[i].Statistic == model.Mean
+	}
 	return -1
+}
+
+// find is the row of a mean, or -1.
+func (l *listing) find(node, class string, metric model.Metric) int {
+	return l.lookUp(model.Selector{Node: node, Class: class, Metric: metric})
 }
 
 // row is the row of a selector that the listing was made with.
 func (l *listing) row(text string) int {
 	selector, _ := l.network.Scenario.ParseSelector(text)
-	return l.index[selector.Key()]
+	return l.lookUp(selector)
 }
 
 func (l *listing) addStates(s *model.Scenario) {
@@ -86,8 +102,9 @@ func (l *listing) addStates(s *model.Scenario) {
 func (l *listing) addNetwork(s *model.Scenario) {
 	n := l.network
 	scope := func(node, class string, metrics []model.Metric) {
+		l.scopes[[2]string{node, class}] = len(l.selectors)
 		for _, metric := range metrics {
-			l.add(mean(node, class, metric))
+			l.selectors = append(l.selectors, mean(node, class, metric))
 		}
 		for _, t := range s.Run.At {
 			l.add(timed(mean(node, class, model.InSystem), t))
