@@ -88,14 +88,16 @@ func prepare(s *model.Scenario, extra []string, options Options) (*measurement, 
 		_, traced := source.Arrival.(dist.Trace)
 		return traced
 	})
-	if s.Chain != nil {
+	switch m.mostJobs = mostJobs(c.network); {
+	case s.Chain != nil:
 		m.chain = newChainStructure(s.Chain)
 		m.scales = m.chain.scales()
-	} else {
-		m.scales, m.mostJobs = timeScales(c.network, loads), mostJobs(c.network)
-		m.fixedStart = s.Run.Horizon > 0 && fixedStart(c.network)
+	case m.steady():
+		m.scales = timeScales(c.network, loads)
+	case s.Run.Horizon > 0:
+		m.fixedStart = fixedStart(c.network)
 	}
-	if m.steady() && m.scales.dry {
+	if m.scales.dry {
 		return nil, s.Fault("run.horizon", "no job arrives in the long run, so there is no steady state to simulate", "set a horizon")
 	}
 	switch {

@@ -112,10 +112,10 @@ func (l *listing) addNetwork(s *model.Scenario) {
 	}
 	classes := slices.DeleteFunc(slices.Clone(n.Classes), func(c network.Class) bool { return !c.Open && !c.Closed })
 	several := len(classes) > 1
-	ends := map[model.Metric]bool{}
+	refuses, ends := refusing(n), map[model.Metric]bool{}
 	for i := range n.Nodes {
 		node := &n.Nodes[i]
-		metrics := usualMetrics(n, i)
+		metrics := usualMetrics(n, i, refuses[i])
 		scope(node.Name, "", metrics)
 		for c, class := range n.Classes {
 			if several && node.Visits[c].Reached {
@@ -148,7 +148,7 @@ func (l *listing) addNetwork(s *model.Scenario) {
 }
 
 // usualMetrics is what is always reported of node i.
-func usualMetrics(n *network.Network, i int) []model.Metric {
+func usualMetrics(n *network.Network, i int, refuses bool) []model.Metric {
 	node := &n.Nodes[i]
 	finite := node.Servers != model.Infinite
 	var metrics []model.Metric
@@ -158,7 +158,7 @@ func usualMetrics(n *network.Network, i int) []model.Metric {
 	}{
 		{model.Throughput, true}, {model.Utilization, finite}, {model.InSystem, true},
 		{model.InQueue, true}, {model.Wait, true}, {model.Response, true},
-		{model.Loss, mayRefuse(n, i)}, {model.Balked, node.Balks()},
+		{model.Loss, refuses}, {model.Balked, node.Balks()},
 		{model.Abandoned, node.Impatient()}, {model.Blocked, finite && n.MayBlock(i)},
 	} {
 		if m.applies {
@@ -168,24 +168,23 @@ func usualMetrics(n *network.Network, i int) []model.Metric {
 	return metrics
 }
 
-// mayRefuse reports whether node i can turn a job away for lack of room. One that
+// refusing marks the nodes that can turn a job away for lack of room. One that
 // blocks refuses only the jobs that hold no server: a source's, and an overflow's.
-func mayRefuse(n *network.Network, i int) bool {
-	node := &n.Nodes[i]
-	if node.Capacity == 0 || !node.Block {
-		return node.Capacity > 0
-	}
-	for j := range n.Sources {
-		if slices.ContainsFunc(n.Sources[j].To.Branches, func(b network.Branch) bool { return b.To == i }) {
-			return true
+func refusing(n *network.Network) []bool {
+	serverless := map[int]bool{}
+	for _, source := range n.Sources {
+		for _, b := range source.To.Branches {
+			serverless[b.To] = true
 		}
 	}
-	for j := range n.Nodes {
-		if n.Nodes[j].Overflow == i {
-			return true
-		}
+	for i := range n.Nodes {
+		serverless[n.Nodes[i].Overflow] = true
 	}
-	return false
+	marked := make([]bool, len(n.Nodes))
+	for i := range n.Nodes {
+		marked[i] = n.Nodes[i].Capacity > 0 && (!n.Nodes[i].Block || serverless[i])
+	}
+	return marked
 }
 
 // overflowReturns reports whether a job that node i refuses may go round a cycle

@@ -263,8 +263,11 @@ func rarity(d dist.Distribution) float64 {
 // clockwork is the mean of a time that is fixed, nearly so, or on a lattice, and
 // zero for any other.
 func clockwork(d dist.Distribution) float64 {
-	if d == nil {
+	switch d.(type) {
+	case nil:
 		return 0
+	case dist.Empirical: // its atoms may be millions
+		return typical(d)
 	}
 	if atomic, ok := d.(dist.Atomic); ok {
 		total := 0.0
