@@ -126,8 +126,8 @@ func TestControlsNarrowWithoutBias(t *testing.T) {
 		})
 		estimator.Controls = NewControls(controls)
 		e := estimator.Mean(s)
-		bias, squares = bias+e.Value-truth, squares+math.Pow(e.Value-truth, 2)
-		plainSquares += math.Pow(s.Total.Sum/n-truth, 2)
+		bias, squares = bias+e.Value-truth, squares+(e.Value-truth)*(e.Value-truth)
+		plainSquares += (s.Total.Sum/n - truth) * (s.Total.Sum/n - truth)
 		if holds(e, truth) {
 			covered++
 		}

@@ -111,7 +111,7 @@ func (m *measurement) cautions(r *Result) (warnings []string) {
 		warnings = append(warnings, "the chain can end up in more than one class of states; the estimates average over where it does")
 	}
 	// With no pilot, this is the only sign that there may be no steady state.
-	if row := m.find("", "", model.InSystem); m.steady() && m.pilot.rate == 0 && row >= 0 && m.program.Period() == 0 {
+	if row := m.find("", model.InSystem); m.steady() && m.pilot.rate == 0 && row >= 0 && m.program.Period() == 0 {
 		left, present := float64(p.unfinished)/float64(p.replications), r.Metrics[row].Estimate
 		if present != nil && left > 1.3**present && left > 100+*present && p.replications >= 4 {
 			warnings = append(warnings, fmt.Sprintf("replications ended with %.0f jobs present against an average of %.0f: "+
@@ -157,7 +157,7 @@ func (m *measurement) unanswered(r *Result) string {
 	if e.Floor > 0.8*m.run.Precision*e.Value && !m.exhausted {
 		return start + reached + ", and more replications would not narrow it; raise duration"
 	}
-	needed := m.cost() * math.Pow(e.HalfWidth()/(m.run.Precision*e.Value), 2)
+	needed := m.cost() * square(e.HalfWidth()/(m.run.Precision*e.Value))
 	return start + fmt.Sprintf("%s, and it would take about %.1g events, against %s; raise max_events or precision", reached, needed, budget)
 }
 

@@ -104,13 +104,3 @@ func (m *measurement) trials(observations int64) float64 {
 	}
 	return max(trials, float64(p.replications))
 }
-
-// pseudoValues has one number for each section, with the estimate as their mean
-// and its standard error as theirs. Those of two paired studies can be subtracted.
-func pseudoValues(e stats.Estimate) []float64 {
-	values := make([]float64, len(e.Errors))
-	for i, x := range e.Errors {
-		values[i] = e.Value + float64(float64(len(values))*x)
-	}
-	return values
-}

@@ -24,7 +24,7 @@ func (m *measurement) littleRows() []int {
 	for i := range n.Nodes {
 		node := &n.Nodes[i]
 		if !node.Impatient() && !jockeys[i] {
-			rows = append(rows, m.find(node.Name, "", model.InSystem))
+			rows = append(rows, m.find(node.Name, model.InSystem))
 		}
 		whole = whole && !node.Impatient() && !node.Balks() && node.Capacity == 0
 	}
@@ -32,7 +32,7 @@ func (m *measurement) littleRows() []int {
 		whole = whole && !class.Closed
 	}
 	if whole {
-		rows = append(rows, m.find("", "", model.InSystem))
+		rows = append(rows, m.find("", model.InSystem))
 	}
 	return rows
 }
@@ -41,7 +41,7 @@ func (m *measurement) littleRows() []int {
 // sample path, so its holding shows nothing, and only its breach is reported.
 func (m *measurement) little(row int, e estimator) (check Check, broken bool) {
 	node := m.selectors[row].Node
-	present, rate, stay := e.of(row), e.of(m.find(node, "", model.Throughput)), e.of(m.find(node, "", model.Response))
+	present, rate, stay := e.of(row), e.of(m.find(node, model.Throughput)), e.of(m.find(node, model.Response))
 	// A warm-up that was not shown to be enough can leave jobs that never leave.
 	if !present.Bounded || !rate.Bounded || !stay.Bounded || !m.pilot.settled || m.pool.warmup < m.pilot.settling {
 		return Check{}, false

@@ -102,7 +102,7 @@ func (m *measurement) examine(plan sim.Plan) (growth float64) {
 		m.pilot.variances = append(m.pilot.variances, s.Variance)
 		if m.chain != nil && !m.chain.ergodic() {
 			s.Memory = 0 // each replication stays where it ended up
-		} else if m.chain == nil && m.void(m.find(m.network.Nodes[i].Name, "", model.InSystem)) {
+		} else if m.chain == nil && m.void(m.find(m.network.Nodes[i].Name, model.InSystem)) {
 			s.Memory = min(s.Memory, mostMemory) // with an infinite variance it is infinite
 		}
 		e := max(s.Cut/mostCut, s.Memory/mostMemory)
@@ -141,14 +141,14 @@ func (m *measurement) revise() bool {
 	}
 	e, memory := stats.NewEstimator(0.05, len(p.controls)), 0.0
 	for i := range m.network.Nodes {
-		row := m.find(m.network.Nodes[i].Name, "", model.InSystem)
+		row := m.find(m.network.Nodes[i].Name, model.InSystem)
 		present := e.Mean(&p.samples[row])
 		if present.Few || m.void(row) || present.HalfWidth() > 0.25*present.Value {
 			continue
 		}
 		// A short pilot shows too small a variance. It is taken to be at least a geometric one's.
 		variance := max(m.pilot.variances[i], present.Value*(1+present.Value))
-		memory = max(memory, math.Pow(present.StandardError(), 2)*p.measured/(2*variance))
+		memory = max(memory, square(present.StandardError())*p.measured/(2*variance))
 	}
 	if p.warmup-m.pilot.start >= 2*memory {
 		return false

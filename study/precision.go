@@ -1,7 +1,6 @@
 package study
 
 import (
-	"math"
 	"slices"
 
 	"github.com/kendall-sim/kendall/analytic"
@@ -33,7 +32,7 @@ func (m *measurement) targets() []int {
 	for i := range shares {
 		row := i
 		if m.chain == nil {
-			row = m.find(m.network.Nodes[i].Name, "", model.Throughput)
+			row = m.find(m.network.Nodes[i].Name, model.Throughput)
 		}
 		if m.pool != nil {
 			shares[i] = m.pool.samples[row].Total.Sum
@@ -90,7 +89,7 @@ func (m *measurement) need(row int, e stats.Estimate, goal float64) float64 {
 		return m.within(half / goal)
 	case e.Few || !e.Bounded && m.pool.replications > 1:
 		// Be optimistic: a few more events may have been due.
-		events := math.Pow(2/m.run.Precision, 2)
+		events := square(2 / m.run.Precision)
 		if m.hopeless(events / (e.Events + 3)) {
 			return m.patientNeed()
 		}
@@ -99,13 +98,13 @@ func (m *measurement) need(row int, e stats.Estimate, goal float64) float64 {
 		return 0
 	}
 	// If the floor leaves no room, go on until it is most of the width.
-	need := math.Pow((half-e.Floor)/max(goal-e.Floor, e.Floor/4), 2)
+	need := square((half - e.Floor) / max(goal-e.Floor, e.Floor/4))
 	if m.selectors[row].Statistic == model.Quantile && (e.Tied || isCount(m.selectors[row].Metric) || goal == 0) && need > 1 {
 		// Between atoms an interval narrows by jumps.
-		return min(need, max(math.Pow(2*e.TailError/m.run.Precision, 2), 2), 4)
+		return min(need, max(square(2*e.TailError/m.run.Precision), 2), 4)
 	}
 	if !e.Tied && e.TailError > mostTailError {
-		need = max(need, m.within(math.Pow(e.TailError/mostTailError, 2)))
+		need = max(need, m.within(square(e.TailError/mostTailError)))
 	}
 	if total := m.pool.samples[row].Total; total.Hits > 0 && total.Hits < total.Count/1000 && m.hopeless(need/4) {
 		return m.patientNeed()
@@ -150,3 +149,5 @@ func (m *measurement) imprecise() []int {
 	e := m.reported()
 	return slices.DeleteFunc(slices.Clone(m.targets()), func(row int) bool { return m.precise(e.of(row)) })
 }
+
+func square(x float64) float64 { return x * x }

@@ -20,7 +20,7 @@ func (m *measurement) bounded(e estimator, risk float64, row int) stats.Estimate
 	if !waiting || !estimate.Observed || estimate.Bounded || !estimate.Few || m.void(row) || m.doubt() != "" || m.pool.replications < 2 {
 		return estimate
 	}
-	beside := m.find(selector.Node, "", whole)
+	beside := m.find(selector.Node, whole)
 	if beside < 0 || m.void(beside) {
 		return estimate
 	}

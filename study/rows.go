@@ -72,9 +72,9 @@ func (l *listing) lookUp(selector model.Selector) int {
 	return -1
 }
 
-// find is the row of a mean, or -1.
-func (l *listing) find(node, class string, metric model.Metric) int {
-	return l.lookUp(model.Selector{Node: node, Class: class, Metric: metric})
+// find is the row of a mean over all classes, or -1.
+func (l *listing) find(node string, metric model.Metric) int {
+	return l.lookUp(model.Selector{Node: node, Metric: metric})
 }
 
 // row is the row of a selector that the listing was made with.
@@ -252,12 +252,12 @@ func (l *listing) defaultTargets(shares []float64) []int {
 			continue
 		}
 		if l.network.Scenario.Chain == nil {
-			i = l.find(l.network.Nodes[i].Name, "", model.Response)
+			i = l.find(l.network.Nodes[i].Name, model.Response)
 		}
 		targets = append(targets, i)
 	}
 	if l.network.Scenario.Chain == nil {
-		return append(targets, l.find("", "", model.Response))
+		return append(targets, l.find("", model.Response))
 	}
 	if targets == nil {
 		return []int{slices.Index(shares, slices.Max(shares))}

@@ -51,7 +51,7 @@ func (m *measurement) span(selector model.Selector) (low, high float64) {
 	if i == network.None {
 		switch metric {
 		case model.Loss, model.Balked, model.Abandoned:
-			return zeroUnless(m.find("", "", metric) >= 0)
+			return zeroUnless(m.find("", metric) >= 0)
 		case model.InSystem:
 			if jobs, ok := m.population(class); ok {
 				return jobs, jobs
@@ -77,7 +77,7 @@ func (m *measurement) span(selector model.Selector) (low, high float64) {
 	case model.Wait, model.InQueue:
 		return zeroUnless(!roomy.NeverWaits())
 	case model.Loss:
-		return zeroUnless(m.find(node.Name, "", metric) >= 0 && float64(node.Capacity) < m.mostJobs)
+		return zeroUnless(m.find(node.Name, metric) >= 0 && float64(node.Capacity) < m.mostJobs)
 	case model.Balked:
 		return zeroUnless(node.Balks())
 	case model.Abandoned:

@@ -58,7 +58,7 @@ func (l *listing) solvedShares(answers []analytic.Answer, loads []analytic.Load)
 	for i := 0; i < len(shares) && !known; i++ {
 		row := i
 		if chain == nil {
-			row = l.find(l.network.Nodes[i].Name, "", model.Throughput)
+			row = l.find(l.network.Nodes[i].Name, model.Throughput)
 		}
 		if exact := answers[row].Exact; exact != nil {
 			shares[i] = *exact

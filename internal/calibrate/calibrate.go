@@ -21,7 +21,9 @@ const (
 	// MostFalseAlarms is the share of correct models that verification may fail.
 	MostFalseAlarms = 0.003
 	// LeastPower is the share of the formulas that are off by Offset that it must fail.
-	LeastPower, Offset = 0.99, 0.04
+	LeastPower = 0.99
+	// Offset is relative to the truth.
+	Offset = 0.04
 )
 
 // Coarse is the precision at which stopping early is most tempting.

@@ -39,11 +39,11 @@ func station(arrival, service, more string) string {
 	return fmt.Sprintf("[source.in]\narrival = %s\nto = \"q\"\n[node.q]\nservice = %s\n%s\n", arrival, service, more)
 }
 
-// tailMetrics are the 99th percentile of a quantity and its tail at x.
-func tailMetrics(node, quantity string, x float64, survival func(float64) float64) []Metric {
+// tailMetrics are the 99th percentile of a quantity at q and its tail at x.
+func tailMetrics(quantity string, x float64, survival func(float64) float64) []Metric {
 	return []Metric{
-		{Selector: fmt.Sprintf("%s:p99(%s)", node, quantity), Truth: root(0, 1e6, func(x float64) float64 { return survival(x) - 0.01 })},
-		{Selector: fmt.Sprintf("%s:P(%s>%v)", node, quantity, x), Truth: survival(x)},
+		{Selector: fmt.Sprintf("q:p99(%s)", quantity), Truth: root(0, 1e6, func(x float64) float64 { return survival(x) - 0.01 })},
+		{Selector: fmt.Sprintf("q:P(%s>%v)", quantity, x), Truth: survival(x)},
 	}
 }
 
@@ -65,7 +65,7 @@ func mm1(load, fine float64) System {
 	return System{
 		Name: fmt.Sprintf("M/M/1, load %v", load), Text: station(exponential(load), exponential(1), ""), Fine: fine,
 		Metrics: append([]Metric{{"q:response", 1 / idle, variance}},
-			tailMetrics("q", "response", math.Round(2/idle), func(x float64) float64 { return math.Exp(-idle * x) })...),
+			tailMetrics("response", math.Round(2/idle), func(x float64) float64 { return math.Exp(-idle * x) })...),
 	}
 }
 
@@ -82,7 +82,7 @@ func mh21(load, scv float64) System {
 	return System{
 		Name: fmt.Sprintf("M/H2/1, scv %v, load %v", scv, load), Fine: 0.05,
 		Text:    station(exponential(load), fmt.Sprintf(`{ dist = "hyperexponential", mean = 1, scv = %v }`, scv), ""),
-		Metrics: append([]Metric{{Selector: "q:wait", Truth: wait}}, tailMetrics("q", "wait", 20, survival)...),
+		Metrics: append([]Metric{{Selector: "q:wait", Truth: wait}}, tailMetrics("wait", 20, survival)...),
 	}
 }
 
@@ -99,7 +99,7 @@ func mmc(servers int, load float64) System {
 		Name: fmt.Sprintf("M/M/%d, load %v", servers, load), Fine: 0.06,
 		Text: station(exponential(offered), exponential(1), fmt.Sprint("servers = ", servers)),
 		Metrics: []Metric{
-			{Selector: "q:wait", Truth: delayed / drain}, tailMetrics("q", "response", 0, response)[0],
+			{Selector: "q:wait", Truth: delayed / drain}, tailMetrics("response", 0, response)[0],
 			{Selector: "q:P(wait>0)", Truth: delayed},
 		},
 	}
@@ -130,7 +130,7 @@ func mmck(servers, capacity int, load float64) System {
 		Name: fmt.Sprintf("M/M/%d/%d, load %v", servers, capacity, load), Fine: 0.03,
 		Text: station(exponential(load*c), exponential(1), fmt.Sprintf("servers = %d\ncapacity = %d", servers, capacity)),
 		Metrics: []Metric{
-			{Selector: "q:wait", Truth: wait}, tailMetrics("q", "wait", 0, survival)[0],
+			{Selector: "q:wait", Truth: wait}, tailMetrics("wait", 0, survival)[0],
 			{Selector: "q:loss", Truth: weights[capacity] / (admitted + weights[capacity])},
 		},
 	}
@@ -143,7 +143,7 @@ func feedback() System {
 		Name: "feedback network, load 0.7", Fine: 0.04,
 		Text: station(exponential(visits/2), exponential(q), "to = \"r\"\n[node.r]\nto = { q = 0.5 }\nservice = "+exponential(r)),
 		Metrics: append([]Metric{{Selector: "response", Truth: 2/(q-visits) + 2/(r-visits)}},
-			tailMetrics("q", "response", 7, func(x float64) float64 { return math.Exp(-(q - visits) * x) })...),
+			tailMetrics("response", 7, func(x float64) float64 { return math.Exp(-(q - visits) * x) })...),
 	}
 }
 
