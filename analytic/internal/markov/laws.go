@@ -153,24 +153,28 @@ func (s *solution) plainCycles() bool {
 			return false
 		}
 	}
-	// The state forgets the class that a job began in, and with it where its cycles end.
-	for _, st := range s.stations {
-		for _, class := range st.classes {
-			if s.Classes[class].Closed && st.Visits[class].Becomes != nil {
-				return false
-			}
-		}
-	}
 	// Whether a job that jockeys to the node ends a cycle there is left open.
 	return len(s.jockeys) == 0
 }
 
 // allCycle reports whether every closed job keeps coming back to where its cycles end.
 func (s *solution) allCycle() bool {
-	return !slices.ContainsFunc(s.feeds, func(f feed) bool {
-		// Populations of one class that start at different nodes may never meet.
-		elsewhere := len(f.To.Branches) > 1 || f.To.Branches[0].To != s.cycleAt[f.Class]
-		return f.Population > 0 && (elsewhere || s.average.at(none, f.Class).count[cycled] == 0)
+	populations := 0
+	for _, f := range s.feeds {
+		if f.Population > 0 {
+			populations++
+			if s.average.at(none, f.Class).count[cycled] == 0 {
+				return false
+			}
+		}
+	}
+	return populations == 1 || !s.changesClass && !s.sharesClass()
+}
+
+// sharesClass reports whether two populations of one class start at different nodes, and so may never meet.
+func (s *solution) sharesClass() bool {
+	return slices.ContainsFunc(s.feeds, func(f feed) bool {
+		return f.Population > 0 && f.To.Branches[0].To != s.cycleAt[f.Class]
 	})
 }
 

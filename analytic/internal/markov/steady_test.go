@@ -121,7 +121,7 @@ func TestNetworks(t *testing.T) {
 			values{"throughput": 6.0 / 7, "response": 7.0 / 3, "a:found": 1.0 / 3, "a:in_system": 4.0 / 7}},
 		{"closed with class changes", `[source.p]; population=1; class="x"; to="a"; [node.a]; service=M(2); to="a"
 			[node.a.class.x]; becomes={y=1}; [node.a.class.y]; becomes={x=1}`,
-			values{"a/y:throughput": 1, "throughput": math.NaN(), "response": math.NaN()}},
+			values{"a/y:throughput": 1, "throughput": 1, "response": 1}},
 		// With one closed job always at a ps node, the open ones are negative binomial.
 		{"mixed", queueWith("M(0.5)", `service=M(1); discipline="ps"; [node.q.class.c]; to="q"; [source.p]; population=1; class="c"; to="q"`),
 			values{"q/job:in_system": 2, "/c:throughput": 0.5, "/c:response": 2, "/job:response": 4}},
