@@ -36,7 +36,7 @@ func resultFigures(r *study.Result, s *model.Scenario) []Section {
 		evidence = append(evidence, c)
 	}
 	if len(detail.Warmup.X) > 1 {
-		evidence = append(evidence, warmupChart(r))
+		evidence = append(evidence, warmupChart(r, s != nil && s.Chain != nil))
 	}
 	return append(sections, chartSection("Estimates", evidence), chartSection("Distributions", charts))
 }
@@ -179,7 +179,7 @@ func tailChart(t study.Tail, timeUnit string) Chart {
 	return chart
 }
 
-func warmupChart(r *study.Result) Chart {
+func warmupChart(r *study.Result, chain bool) Chart {
 	chart := Chart{
 		Title:   "Warm-up",
 		Caption: "The pilot runs' mean, from the initial state. Whatever comes before the cut is discarded.",
@@ -189,6 +189,11 @@ func warmupChart(r *study.Result) Chart {
 	}
 	if r.Warmup != nil {
 		chart.Marks = []Mark{{"cut at " + withUnit(*r.Warmup, r.TimeUnit), *r.Warmup}}
+		// A long run discards far more than the pilot saw, and would squeeze it to a sliver.
+		chart.X.Log = *r.Warmup > 3*slices.Max(r.Detail.Warmup.X)
+	}
+	if chain {
+		chart.Y.Label = "mean index of the state"
 	}
 	return chart
 }
