@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -108,7 +109,19 @@ func (j *job) load(arg string, set ...string) (*model.Scenario, error) {
 	if len(set) == 0 {
 		j.reader.loaded[arg] = s
 	}
+	if err == nil && j.cmd.Name() != "check" {
+		spareMemory(s)
+	}
 	return s, err
+}
+
+// spareMemory makes the collector run sooner for a large network. Its live data
+// is large and a simulation makes little garbage, so doubling the heap buys nothing.
+func spareMemory(s *model.Scenario) {
+	const manyNodes, growthPercent = 2000, 25
+	if len(s.Nodes) > manyNodes && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(growthPercent)
+	}
 }
 
 func (j *job) read(arg string, loader model.Loader) (*model.Scenario, error) {
