@@ -267,9 +267,7 @@ func (c *pairing) conclude(interrupted bool) *Comparison {
 	}
 	var results [2]*Result
 	for side, m := range c.sides {
-		if old := m.superseded; old != nil && old.measured > m.pool.measured {
-			m.pool = old
-		}
+		m.keepLargerSample()
 		results[side] = m.result()
 		if m.pool != nil && m.doubt() == "" && !m.exhausted {
 			results[side].Unanswered = "" // only the differences were to be precise

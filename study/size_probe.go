@@ -240,9 +240,7 @@ func (p *probe) obstacle() string {
 func (p *probe) report() *Result {
 	m := p.m
 	if p.started {
-		if old := m.superseded; old != nil && old.measured > m.pool.measured {
-			m.pool = old
-		}
+		m.keepLargerSample()
 		return m.result()
 	}
 	r := m.newResult()

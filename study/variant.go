@@ -80,3 +80,10 @@ func (m *measurement) further(factor float64) (window, bool) {
 	m.expected = expected
 	return w, true
 }
+
+// keepLargerSample goes back to the old sample if a fresh start was cut short.
+func (m *measurement) keepLargerSample() {
+	if old := m.superseded; old != nil && old.measured > m.pool.measured {
+		m.pool = old
+	}
+}
