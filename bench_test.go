@@ -33,13 +33,14 @@ func oneStation(servers int, keys ...string) workload {
 	return workload{toml: source("in", rate, toFirst) + station(1, append(keys, fmt.Sprint("servers = ", servers))...), rate: rate}
 }
 
-// line is stations in a row at load 0.8, from whose end a fifth go round again.
-func line(nodes int, sources string, keys ...string) workload {
+// line is five stations in a row at load 0.8, from whose end a fifth go round again.
+func line(sources string, keys ...string) workload {
+	const nodes = 5
 	var text strings.Builder
 	for i := 1; i < nodes; i++ {
 		text.WriteString(station(i, append(keys, fmt.Sprintf(`to = "n%d"`, i+1))...))
 	}
-	return workload{toml: sources + text.String() + station(nodes, append(keys, "to = { n1 = 0.2 }")...), rate: 0.8 * float64(nodes)}
+	return workload{toml: sources + text.String() + station(nodes, append(keys, "to = { n1 = 0.2 }")...), rate: 0.8 * nodes}
 }
 
 // mesh is stations at load 0.8, each fed by the one source and sending on to two others far away.
@@ -75,7 +76,7 @@ func (w workload) asking(metrics ...string) workload {
 var (
 	w1 = oneStation(1)
 	w2 = oneStation(10)
-	w3 = line(5, source("in", 0.64, toFirst))
+	w3 = line(source("in", 0.64, toFirst))
 )
 
 // run times replications on one core with the default metrics on, as service
@@ -154,9 +155,9 @@ func BenchmarkFeature(b *testing.B) {
 	oneStation(1, sharing).run(b, "W1/ps", sim.Event)
 	oneStation(1, impatient).run(b, "W1/patience", sim.Event)
 	oneStation(10, impatient).run(b, "W2/patience", sim.Event)
-	line(5, row, priority).run(b, "W3/priority", sim.Event)
-	line(5, source("in", 0.64, toFirst), sharing).run(b, "W3/ps", sim.Event)
-	line(5, source("in", 0.64, toFirst), impatient).run(b, "W3/patience", sim.Event)
+	line(row, priority).run(b, "W3/priority", sim.Event)
+	line(source("in", 0.64, toFirst), sharing).run(b, "W3/ps", sim.Event)
+	line(source("in", 0.64, toFirst), impatient).run(b, "W3/patience", sim.Event)
 	farm().run(b, "farm/random", sim.Event)
 	farm(`dispatch = "shortest"`, "sample = 2").run(b, "farm/shortest-of-two", sim.Event)
 }

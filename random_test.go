@@ -132,9 +132,10 @@ func (g *generator) station(i int) {
 	if g.chance(0.45) {
 		d := g.oneOf("lcfs", "random", "priority", "priority", "priority", "ps", "rr", "sjf", "srpt")
 		g.line("discipline = %q", d)
-		if d == "rr" {
+		switch d {
+		case "rr":
 			g.line("quantum = 0.5")
-		} else if d == "lcfs" || d == "priority" {
+		case "lcfs", "priority":
 			g.line("preempt = %q", g.oneOf("none", "resume", "resume", "repeat", "resample"))
 		}
 	}

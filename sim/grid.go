@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"iter"
 	"math"
 	"math/big"
 	"slices"
@@ -33,18 +34,15 @@ const (
 
 // newGrid finds a step that divides the fixed times and can itself be divided
 // into the given number of parts.
-func newGrid(fixed []float64, shortest float64, parts int64) grid {
-	if len(fixed) == 0 {
-		return grid{}
-	}
-	if len(fixed) <= mostMisfits {
-		// If not all fit, those written with few digits should.
-		slices.SortStableFunc(fixed, func(a, b float64) int { return fraction(a).Denom().Cmp(fraction(b).Denom()) })
-	}
-	step := fraction(fixed[0])
-	size, _ := step.Float64()
-	misfits := 0
-	for _, x := range fixed[1:] {
+func newGrid(fixed [][]float64, shortest float64, parts int64) grid {
+	var step *big.Rat
+	size, misfits := 0.0, 0
+	for x := range simplestFirst(fixed) {
+		if step == nil {
+			if step, size = fraction(x), x; math.IsInf(shortest, 1) {
+				shortest = x
+			}
+		}
 		if _, whole := nearestWhole(x / size); whole {
 			continue
 		}
@@ -54,6 +52,9 @@ func newGrid(fixed []float64, shortest float64, parts int64) grid {
 		} else if misfits++; misfits == mostMisfits {
 			break
 		}
+	}
+	if step == nil {
+		return grid{}
 	}
 	step.Quo(step, big.NewRat(parts, 1))
 	g := grid{perStep: 1}
@@ -70,6 +71,32 @@ func newGrid(fixed []float64, shortest float64, parts int64) grid {
 		g.perStep *= 2
 	}
 	return g
+}
+
+// simplestFirst yields the positive values of the lists. If not all will fit a
+// grid, those written with few digits should, so the short lists come first and sorted.
+func simplestFirst(lists [][]float64) iter.Seq[float64] {
+	return func(yield func(float64) bool) {
+		const mostSorted = 64
+		all := [][]float64{nil}
+		for _, list := range lists {
+			if len(all[0])+len(list) <= mostSorted {
+				all[0] = append(all[0], list...)
+			} else {
+				all = append(all, list)
+			}
+		}
+		unusable := func(x float64) bool { return !(x > 0) || math.IsInf(x, 1) }
+		all[0] = slices.DeleteFunc(all[0], unusable)
+		slices.SortStableFunc(all[0], func(a, b float64) int { return fraction(a).Denom().Cmp(fraction(b).Denom()) })
+		for _, list := range all {
+			for _, x := range list {
+				if !unusable(x) && !yield(x) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // fraction is the first convergent of x's continued fraction that is written alike.

@@ -90,6 +90,6 @@ func nodeOf(name string, keys ...string) string {
 	return fmt.Sprintf("[node.%s]\n%s\n", name, strings.Join(keys, "\n"))
 }
 
-func replayOf(key, values string) string {
-	return fmt.Sprintf(`%s = { dist = "trace", values = [%s] }`, key, values)
+func tracedService(values string) string {
+	return fmt.Sprintf(`service = { dist = "trace", values = [%s] }`, values)
 }

@@ -66,7 +66,7 @@ func TestTiesStayExactAtEveryScale(t *testing.T) {
 }
 
 func TestFixedTimesAddExactlyLateInARun(t *testing.T) {
-	g := newGrid([]float64{0.1, 0.2, 0.3, 1. / 3, math.Sqrt2, math.Pi}, 0.1, 1)
+	g := newGrid([][]float64{{math.Sqrt2, math.Pi}, {0, 0.1, 0.2, 0.3}, {1. / 3}}, 0.1, 1)
 	late := g.ticks(0.1) * 1e6
 	if late+g.ticks(0.1)+g.ticks(0.2) != late+g.ticks(0.3) || 3*g.ticks(1./3) != g.ticks(1) {
 		t.Error("times equal as written differ")
@@ -97,7 +97,7 @@ func TestARateThatStepsUpFromNothing(t *testing.T) {
 }
 
 func TestAReplayEndsWithItsLastJob(t *testing.T) {
-	toml := at("in", "1, 2, 3", toQ) + nodeOf("q", replayOf("service", "1, 4"), "breakdown = { up = 100, repair = 1 }")
+	toml := at("in", "1, 2, 3", toQ) + nodeOf("q", tracedService("1, 4"), "breakdown = { up = 100, repair = 1 }")
 	p := compile(t, toml, Auto, "throughput")
 	got := summaries(t, p, Plan{Duration: math.Inf(1)}, 0, 1)[0]
 	if !p.Deterministic() || got.Measured != 7 || !near(mean(got.Tallies[0]), 3./7, 1e-12) || len(got.Warnings) != 1 {

@@ -153,7 +153,7 @@ func (p *Program) listControls() {
 		// Here the time in service of each completed visit is one draw.
 		if usable(node.Service) && len(node.Classes) == 0 && node.Speed == nil && node.Batch == nil && node.Reached() &&
 			node.Discipline != model.ProcessorSharing && node.Preempt != model.Repeat && node.Preempt != model.Resample &&
-			!p.net.MayBlock(i) && !(node.Impatient() && drawsOnArrival(node)) {
+			!p.net.MayBlock(i) && (!node.Impatient() || !drawsOnArrival(node)) {
 			p.controls = append(p.controls, control{-1, i, node.Service.Mean()})
 		}
 	}

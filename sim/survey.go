@@ -12,7 +12,8 @@ import (
 
 // survey is what a walk over a scenario's times and choices finds.
 type survey struct {
-	fixed   []float64
+	// fixed has lists of fixed times, which may be whole traces, and so are not copied.
+	fixed   [][]float64
 	periods []float64
 	// shortest is the least mean of any time, and shortestFlow that of the
 	// services and the gaps between arrivals.
@@ -113,11 +114,8 @@ func (s *survey) route(r network.Route) {
 }
 
 func (s *survey) fix(values ...float64) {
-	s.ties = s.ties || len(values) > 0
-	for _, x := range values {
-		if x > 0 && !math.IsInf(x, 1) {
-			s.fixed = append(s.fixed, x)
-		}
+	if len(values) > 0 {
+		s.ties, s.fixed = true, append(s.fixed, values)
 	}
 }
 
@@ -144,11 +142,7 @@ func (s *survey) grid() grid {
 	if s.divides {
 		parts = 9 * 5 * 7 // with the ticks' powers of two, a share of 2 to 10 is exact
 	}
-	shortest := s.shortest
-	if math.IsInf(shortest, 1) && len(s.fixed) > 0 {
-		shortest = slices.Min(s.fixed)
-	}
-	return newGrid(s.fixed, shortest, parts)
+	return newGrid(s.fixed, s.shortest, parts)
 }
 
 // commonPeriod is the least common multiple of the schedules' periods.

@@ -63,13 +63,13 @@ func TestDisciplines(t *testing.T) {
 		{"ps", three + nodeOf("q", "service = 3", `discipline = "ps"`), "1 q 1 1 7.5; 2 q 2 2 9.5; 3 q 3 3 10",
 			map[string]float64{"q:wait": 0, "q:utilization": 9. / 20, "q:backlog": 31.5 / 20}},
 		{"rr", three + nodeOf("q", "service = 3", `discipline = "rr"`, "quantum = 2"), "1 q 1 1 6; 2 q 2 3 9; 3 q 3 6 10", nil},
-		{"sjf", three + nodeOf("q", replayOf("service", "4, 3, 1"), `discipline = "sjf"`), "1 q 1 1 5; 3 q 3 5 6; 2 q 2 6 9", nil},
-		{"srpt", three + nodeOf("q", replayOf("service", "4, 3, 1"), `discipline = "srpt"`), "3 q 3 3 4; 1 q 1 1 6; 2 q 2 6 9", nil},
+		{"sjf", three + nodeOf("q", tracedService("4, 3, 1"), `discipline = "sjf"`), "1 q 1 1 5; 3 q 3 5 6; 2 q 2 6 9", nil},
+		{"srpt", three + nodeOf("q", tracedService("4, 3, 1"), `discipline = "srpt"`), "3 q 3 3 4; 1 q 1 1 6; 2 q 2 6 9", nil},
 		{"priority waits", urgent + nodeOf("q", "service = 3", priority), "1 q 1 1 4; 2 q 2 4 7", nil},
 		{"resume", urgent + nodeOf("q", "service = 3", priority, resume), "2 q 2 2 5; 1 q 1 1 7",
 			map[string]float64{"q/lo:wait": 3, "q/hi:wait": 0, "q/lo:utilization": 3. / 20}},
-		{"repeat", urgent + nodeOf("q", replayOf("service", "3, 1, 9"), priority, `preempt = "repeat"`), "2 q 2 2 3; 1 q 1 1 6", nil},
-		{"resample", urgent + nodeOf("q", replayOf("service", "3, 1, 9"), priority, `preempt = "resample"`), "2 q 2 2 3; 1 q 1 1 12", nil},
+		{"repeat", urgent + nodeOf("q", tracedService("3, 1, 9"), priority, `preempt = "repeat"`), "2 q 2 2 3; 1 q 1 1 6", nil},
+		{"resample", urgent + nodeOf("q", tracedService("3, 1, 9"), priority, `preempt = "resample"`), "2 q 2 2 3; 1 q 1 1 12", nil},
 		{"the latest started is the victim and heads its level",
 			classes + at("lo", "1, 2, 3", toQ, lo) + at("hi", "4", toQ, hi) + nodeOf("q", "service = 5", "servers = 2", priority, resume),
 			"1 q 1 1 6; 4 q 4 4 9; 2 q 2 2 9; 3 q 3 9 14", nil},
@@ -94,7 +94,7 @@ func TestPatience(t *testing.T) {
 		{"a preempted job's deadline is gone", classes + at("lo", "0, 1", toQ, lo) + at("hi", "3", toQ, hi) +
 			nodeOf("q", "service = 2", "patience = 3", priority, resume), "1 q 0 0 2; 3 q 3 3 5; 2 q 1 2 6", nil},
 		{"the old service timer of a victim never fires", classes + at("lo", "0", toQ, lo) + at("hi", "1", toQ, hi) +
-			nodeOf("q", replayOf("service", "2, 9"), priority, resume), "2 q 1 1 10; 1 q 0 0 11", nil},
+			nodeOf("q", tracedService("2, 9"), priority, resume), "2 q 1 1 10; 1 q 0 0 11", nil},
 		{"each visit has its own deadline", at("in", "0, 1", toQ, `class = "first"`) + "[class.again]\npriority = 0\n" +
 			nodeOf("q", "service = 2", "patience = 2.5") + nodeOf("q.class.first", "becomes = { again = 1 }") +
 			nodeOf("q.class.again", toQ, "becomes = { first = 1 }"),
@@ -126,7 +126,7 @@ func TestSchedules(t *testing.T) {
 		{"none on duty, rr", at("in", "1, 1", toQ) + nodeOf("q", "service = 3", nightOff, `discipline = "rr"`, "quantum = 1"), "1 q 1 1 4; 2 q 1 10 13", nil},
 		{"none on duty, lcfs", at("in", "3, 4", toQ) + nodeOf("q", "service = 1", nightOff, `discipline = "lcfs"`, resume), "2 q 4 10 11; 1 q 3 11 12", nil},
 		{"none on duty, random", late + nodeOf("q", "service = 1", nightOff, `discipline = "random"`), "1 q 3 10 11", nil},
-		{"none on duty, srpt", at("in", "1, 3", toQ) + nodeOf("q", replayOf("service", "4, 1"), nightOff, `discipline = "srpt"`), "1 q 1 1 5; 2 q 3 10 11", nil},
+		{"none on duty, srpt", at("in", "1, 3", toQ) + nodeOf("q", tracedService("4, 1"), nightOff, `discipline = "srpt"`), "1 q 1 1 5; 2 q 3 10 11", nil},
 		{"none on duty, speed", late + nodeOf("q", "service = 1", nightOff, `speed = "2"`), "1 q 3 10 10.5", nil},
 		{"none on duty, batch", at("in", "3, 4", toQ) + nodeOf("q", "service = 1", nightOff, "batch = { min = 1, max = 2 }"), "1 q 3 10 11; 2 q 4 10 11", nil},
 		{"none on duty, setup", late + nodeOf("q", "service = 1", nightOff, "setup = 2"), "1 q 3 12 13", nil},
