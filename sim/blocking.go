@@ -27,14 +27,9 @@ func (sd *sender) send(server *server) {
 	s := q.sim
 	server.becomes = sd.onward.nextClass(j.class)
 	s.recount(j, server.becomes)
-	outlet := sd.onward.outlets[server.becomes]
-	to, way := outlet.only, outlet.to
-	if d := outlet.dispatcher; d != nil {
-		q.present-- // the job being sent does not count
-		i := d.rule.pick()
-		q.present++
-		to, way = d.nodes[i], d.to[i]
-	}
+	q.present-- // the job being sent does not count
+	to, way := sd.onward.outlets[server.becomes].choose()
+	q.present++
 	blocks := to != nil && to.spec.Block
 	if blocks && to != &q.node && to.full() {
 		sd.block(server, to)
@@ -49,11 +44,46 @@ func (sd *sender) send(server *server) {
 		return
 	}
 	q.unblock()
-	if s.program.ties {
-		s.transit.pass(j, way)
-	} else {
-		way.arrive(j)
+	s.transit.pass(j, way)
+}
+
+// keeper passes on the jobs of a blocking node that never holds one itself. Those
+// sent back to the node keep their room, so they go in before the blocked do.
+type keeper struct {
+	node   *node
+	onward *onward
+	others []passing
+}
+
+// passOn lets blocked jobs into the room that first and the jobs after it have
+// left, and sends those on.
+func (n *node) passOn(first *job) {
+	if n.keeper != nil {
+		n.keeper.passOn(first)
+		return
 	}
+	for j := first; j != nil; j = first {
+		first = j.next
+		n.next.arrive(j)
+	}
+}
+
+func (k *keeper) passOn(first *job) {
+	s := k.node.sim
+	for j := first; j != nil; j = first {
+		first = j.next
+		s.become(j, k.onward.nextClass(j.class))
+		if to, way := k.onward.outlets[j.class].choose(); to == k.node {
+			way.arrive(j)
+		} else {
+			k.others = append(k.others, passing{j, way})
+		}
+	}
+	k.node.unblock()
+	for _, p := range k.others {
+		s.transit.pass(p.job, p.to)
+	}
+	k.others = k.others[:0]
 }
 
 func (sd *sender) block(server *server, to *node) {

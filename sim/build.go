@@ -15,8 +15,8 @@ func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, rec
 	s.list.ties = p.ties
 	s.list.grow()
 	s.exit.sim = s
+	s.transit.sim = s
 	if p.ties {
-		s.transit = transit{sim: s}
 		s.transit.timer = s.newTimer(&s.transit, arriving)
 	}
 	s.buildPriorities()
@@ -114,6 +114,10 @@ func (s *simulation) buildExit(n *node) {
 	onward := newOnward(n)
 	if q, ok := n.station.(*queue); ok && q.sender != nil {
 		q.sender.onward = onward
+		return
+	}
+	if n.spec.Block {
+		n.keeper = &keeper{node: n, onward: onward}
 		return
 	}
 	n.next = onward.shortcut()

@@ -22,6 +22,7 @@ type node struct {
 	backlog           *backlog
 	// blocked lists the servers elsewhere whose jobs wait for room here, longest first.
 	blocked blockedList
+	keeper  *keeper
 	// jockeys is set if a change in the number here may move a job.
 	jockeys *jockeys
 }

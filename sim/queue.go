@@ -74,8 +74,7 @@ func (q *queue) build(index int) {
 	q.patience = newPatience(q)
 	q.batches = newBatches(q)
 	q.pace = newPace(&q.node)
-	// A job sent back to its own blocking node keeps its room, so that too must be known early.
-	if q.sim.program.net.MayBlock(index) || spec.Block && spec.Batch == nil {
+	if q.sim.program.net.MayBlock(index) {
 		q.sender = &sender{queue: q}
 	}
 	if spec.Shifts != nil {
@@ -300,12 +299,7 @@ func (server *server) fire() {
 		return
 	}
 	q.vacate(server)
-	q.unblock()
-	for j != nil {
-		next := j.next
-		q.next.arrive(j)
-		j = next
-	}
+	q.passOn(j)
 }
 
 // vacate ends the visits of a server's jobs, and lets it look for the next.

@@ -60,6 +60,15 @@ type outlet struct {
 	dispatcher *dispatcher
 }
 
+// choose picks a job's way, and names the node that it leads to, if to one.
+func (o *outlet) choose() (*node, entrance) {
+	if d := o.dispatcher; d != nil {
+		i := d.rule.pick()
+		return d.nodes[i], d.to[i]
+	}
+	return o.only, o.to
+}
+
 func (s *simulation) newOutlet(route network.Route, element, purpose string) outlet {
 	nodes, to := make([]*node, len(route.Branches)), make([]entrance, len(route.Branches))
 	for i, b := range route.Branches {

@@ -55,8 +55,8 @@ func (st *sharing) fire() {
 	st.account(j, 0, -1)
 	st.complete(j)
 	st.schedule()
-	st.unblock()
-	st.next.arrive(j)
+	j.next = nil
+	st.passOn(j)
 }
 
 func (st *sharing) account(j *job, work float64, by int) {

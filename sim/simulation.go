@@ -130,7 +130,7 @@ type deferred struct {
 func (d *deferred) arrive(j *job) { d.transit.pass(j, d.to) }
 
 func (t *transit) pass(j *job, to entrance) {
-	if at, _ := t.sim.list.first(); at > t.sim.now && len(t.jobs) == 0 {
+	if at, _ := t.sim.list.first(); !t.sim.list.ties || at > t.sim.now && len(t.jobs) == 0 {
 		to.arrive(j)
 		return
 	}

@@ -166,6 +166,9 @@ func TestServersAway(t *testing.T) {
 func TestRouting(t *testing.T) {
 	forked := `to = ["a", "b"]` + "\n" + `dispatch = "fork"`
 	join := nodeOf("j", "join = true")
+	feedback := at("in", "0, 1", `to = "p"`) + "[class.again]\npriority = 0\n" + nodeOf("p", "service = 1", toQ)
+	again := nodeOf("q.class.job", "becomes = { again = 1 }") + nodeOf("q.class.again", toQ, "becomes = { job = 1 }")
+	const keptRoom = "1 p 0 0 1; 1 q 1 1 4; 1 q 4 4 7; 2 p 1 1 7; 2 q 7 7 10; 2 q 10 10 13"
 	checkTimelines(t, []timelineCase{
 		{"a job passed on comes after the completions of its instant", at("in", "0, 1", `to = "p"`) + nodeOf("p", "service = 1", toQ) +
 			nodeOf("q", "service = 1", "capacity = 1"), "1 p 0 0 1; 2 p 1 1 2; 1 q 1 1 2; 2 q 2 2 3", nil},
@@ -189,6 +192,9 @@ func TestRouting(t *testing.T) {
 			"[source.y]\npopulation = 1\nclass = \"y\"\nto = \"q\"\n" + nodeOf("p", "service = 7", toQ) + nodeOf("p.class.x", "becomes = { y = 1 }") +
 			nodeOf("q", "service = 8", `to = "p"`) + nodeOf("q.class.y", "becomes = { x = 1 }"),
 			"1 p 0 0 7; 2 q 0 0 8; 2 p 8 8 15; 1 q 7 8 16; 2 q 15 16 20 unfinished; 1 p 16 16 20 unfinished", map[string]float64{"throughput": 4. / 20}},
+		{"a job sent back keeps its room, under ps", feedback + nodeOf("q", "service = 3", "capacity = 1", block, `discipline = "ps"`) + again, keptRoom, nil},
+		{"a job sent back keeps its room, in a batch", feedback + nodeOf("q", "service = 3", "capacity = 1", block, "batch = { min = 1, max = 2 }") + again, keptRoom, nil},
+		{"a job sent back keeps its room", feedback + nodeOf("q", "service = 3", "capacity = 1", block) + again, keptRoom, nil},
 		{"a source's job is dropped, not blocked", at("in", "0, 1", toQ) + nodeOf("q", "service = 2", "capacity = 1", block), "2 q 1 - 1 refused; 1 q 0 0 2", nil},
 		{"retrial", at("in", "0, 1", toQ) + nodeOf("q", "service = 4", "capacity = 1", `overflow = "orbit"`) + nodeOf("orbit", "service = 2", `servers = "inf"`, toQ),
 			"2 q 1 - 1 refused; 2 orbit 1 1 3; 2 q 3 - 3 refused; 1 q 0 0 4; 2 orbit 3 3 5; 2 q 5 5 9", map[string]float64{"q:loss": 0.5, "response": 6}},
