@@ -83,17 +83,41 @@ func (d Pareto) Transform(s complex128) complex128 {
 	return scaled(whole-beyond, 1/d.kept())
 }
 
-// paretoTransform is that of the unbounded law from 1, integrated along the ray
-// from 1 on which the power and the exponential both decay.
+// paretoTransform is that of the unbounded law from 1. For small s the values up to
+// 1/|s| are integrated term by term, which has no pole at a whole shape, and those
+// beyond are again Pareto.
 func paretoTransform(shape float64, s complex128) complex128 {
 	size := cmplx.Abs(s)
-	ray := cmplx.Rect(1, -cmplx.Phase(s)/2)
-	start := -38 - math.Log(size+shape)
-	end := min(math.Log(60/size), math.Log(math.Expm1(60/shape)), 700)
-	return decay(s) * scaled(trapezoid(func(u float64) complex128 {
-		t := scaled(ray, math.Exp(u))
-		return t * decay(s*t+scaled(complexLog1p(t), shape+1))
-	}, start, end, math.Pi/2-math.Abs(cmplx.Phase(ray))), shape)
+	if size >= 1 {
+		return scaled(exponentialIntegral(shape+1, s), shape)
+	}
+	if size == 0 {
+		return 1
+	}
+	span := -math.Log(size)
+	unit, beyond := complex(real(s)/size, imag(s)/size), math.Pow(size, shape)
+	sum := scaled(exponentialIntegral(shape+1, unit), beyond)
+	term, power := complex(1, 0), 1.0 // (-unit)^k/k! and size^k
+	for k := 0.0; k < 20; k++ {
+		// size^k times the integral of x^(k-shape-1) from 1 to 1/size.
+		integral := max(power, beyond) * span
+		if gap := math.Abs(k - shape); gap != 0 {
+			integral = max(power, beyond) * -math.Expm1(-gap*span) / gap
+		}
+		sum += scaled(term, integral)
+		term, power = scaled(term*unit, -1/(k+1)), power*size
+	}
+	return scaled(sum, shape)
+}
+
+// exponentialIntegral is E_p(z) for Re z ≥ 0 and |z| ≥ 1, by its continued
+// fraction. At depth n that errs by about exp(-4 Re √(nz)).
+func exponentialIntegral(p float64, z complex128) complex128 {
+	var rest complex128
+	for k := math.Ceil(12 + 220/cmplx.Abs(z)); k > 0; k-- {
+		rest = complex(k*(p+k-1), 0) / (z + complex(p+2*k, 0) - rest)
+	}
+	return decay(z) / (z + complex(p, 0) - rest)
 }
 
 // Validate implements Validator.
