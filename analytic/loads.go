@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 
+	"github.com/kendall-sim/kendall/analytic/internal/theory"
 	"github.com/kendall-sim/kendall/analytic/internal/traffic"
 	"github.com/kendall-sim/kendall/internal/network"
 	"github.com/kendall-sim/kendall/internal/text"
@@ -93,6 +96,7 @@ func overloads(n *network.Network, flows *traffic.Flows) error {
 		if behind[i] > 0 {
 			cause += " once " + text.Quote(n.Nodes[behind[i]-1].Name) + " keeps up"
 		}
+		cause += starvation(n, flows, i)
 		var one *model.Error
 		if errors.As(n.Scenario.Fault("node."+node.Name, cause, remedy), &one) {
 			all.Faults = append(all.Faults, one.Faults...)
@@ -135,4 +139,41 @@ func overloadFault(n *network.Network, flows *traffic.Flows, i int) (cause, reme
 		load = "at least " + load
 	}
 	return fmt.Sprintf("%s load is %s, not below 1, so %s", subject, load, grows), remedy
+}
+
+// starvation names the most urgent classes that a node serving by fixed priorities
+// cannot keep up with, in a clause that follows its overload. It is empty if that is not known.
+func starvation(n *network.Network, flows *traffic.Flows, i int) string {
+	flow := &flows.Nodes[i]
+	if n.Nodes[i].Discipline != model.Priority || flow.Pool != nil || n.Nodes[i].Capacity > 0 || n.Nodes[i].Batch != nil {
+		return ""
+	}
+	levels := map[float64][]int{}
+	for class, v := range n.Nodes[i].Visits {
+		level := 0.0
+		if priority := n.Classes[class].Priority; priority != nil && v.Reached {
+			if theory.Random(priority) {
+				return ""
+			}
+			level = priority.Mean()
+		}
+		if flow.Burden[class] > 0 {
+			levels[level] = append(levels[level], class)
+		}
+	}
+	order, load := slices.Sorted(maps.Keys(levels)), 0.0
+	for k, level := range order {
+		for _, class := range levels[level] {
+			load += flow.Burden[class]
+		}
+		if load < 1-1e-12 || len(order) == 1 {
+			continue
+		}
+		who := "class " + text.Quote(n.Classes[levels[level][0]].Name)
+		if len(levels[level]) > 1 || k < len(order)-1 {
+			return ": " + who + " and all that are no more urgent are starved, and their wait is infinite"
+		}
+		return ": " + who + " is starved, and its wait is infinite"
+	}
+	return ""
 }

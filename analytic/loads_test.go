@@ -163,3 +163,22 @@ func TestLargeNetworkWithFeedback(t *testing.T) {
 		}
 	}
 }
+
+func TestOverloadNamesTheStarvedClass(t *testing.T) {
+	const text = `[source.a]; arrival = exp(0.5); class = "gold"; to = "q"; [class.gold]; priority = 1
+		[source.b]; arrival = exp(0.4); class = "bronze"; to = "q"; [class.bronze]; priority = 3
+		[source.c]; arrival = exp(0.3); class = "silver"; to = "q"; [class.silver]; priority = 2
+		[node.q]; service = 1; discipline = "priority"`
+	for change, want := range map[string]string{
+		"node.q.service=1":           `bound: class "bronze" is starved, and its wait is infinite`,
+		"node.q.service=1.25":        `class "silver" and all that are no more urgent are starved, and their wait is infinite`,
+		"class.gold.priority=4":      `class "gold" is starved, and its wait is infinite`,
+		"class.gold.priority=exp(1)": "grows without bound",
+		`node.q.discipline="fcfs"`:   "grows without bound",
+	} {
+		var faults *model.Error
+		if _, err := Loads(scenario(t, text, change)); !errors.As(err, &faults) || !strings.HasSuffix(faults.Faults[0].Cause, want) {
+			t.Errorf("%s: got %v, want %q", change, err, want)
+		}
+	}
+}

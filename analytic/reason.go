@@ -45,7 +45,8 @@ func (d *dispatcher) reason(s model.Selector) string {
 	own := d.failure(key)
 	other := cmp.Or(large, general)
 	switch {
-	case other == nil || errors.Is(own, theory.ErrTooLarge) || errors.Is(other, general) && d.problem.MaxStates < 0:
+	case other == nil || errors.Is(own, theory.ErrTooLarge) || errors.Is(own, theory.ErrUnbounded) ||
+		errors.Is(other, general) && d.problem.MaxStates < 0:
 		return own.Error()
 	case subject(own) == subject(other):
 		return other.Error()
@@ -93,8 +94,8 @@ func (d *dispatcher) failure(key theory.Key) error {
 	return cmp.Or(nearestMiss(d.runs[key.Node]), unknown)
 }
 
-// nearestMiss picks the complaint of the solver that came closest: one that
-// lacked only the budget, else the last and most general that accepted the node's
+// nearestMiss picks the complaint of the solver that came closest: one that found
+// no steady state or lacked only the budget, else the last and most general that accepted the node's
 // features, else the one with fewest to object to. It is nil if one solved the node.
 func nearestMiss(runs []*run) (nearest error) {
 	fewest := 64
@@ -106,6 +107,8 @@ func nearestMiss(runs []*run) (nearest error) {
 			continue
 		case r.err == nil:
 			return nil
+		case errors.Is(r.err, theory.ErrUnbounded):
+			return r.err
 		case errors.Is(r.err, theory.ErrTooLarge):
 			objections = -1
 		case errors.As(r.err, &unsupported):

@@ -128,6 +128,7 @@ func TestReasonNamesTheCause(t *testing.T) {
 	for change, want := range map[string]string{
 		"node.a.service=" + lognormal:                          "service at a is not exponential",
 		"source.in.arrival=1":                                  "arrivals from in are not Poisson",
+		`node.b.service=exp(0.4); node.b.balk="0.5"`:           "at b the number of jobs grows without bound",
 		"node.a.capacity=3":                                    "a has finite room",
 		"node.b.to={ a = 0.1 }; node.b.vacation=1":             "b takes vacations",
 		`source.in.to=["a", "b"]; source.in.dispatch=shortest`: "in dispatches by shortest",

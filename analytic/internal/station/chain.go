@@ -2,7 +2,6 @@ package station
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -30,8 +29,6 @@ const (
 	lookAhead = 1 << 14
 )
 
-var errUnbounded = errors.New("the number of jobs grows without bound")
-
 // Stationary is the chain's stationary distribution, from detailed balance.
 func (c Chain) Stationary(ctx context.Context) (rv.Table, error) {
 	// Weights are kept as fraction and exponent: they may span any range.
@@ -48,7 +45,7 @@ func (c Chain) Stationary(ctx context.Context) (rv.Table, error) {
 		}
 		if c.Steady > 0 && n >= c.Steady {
 			if ratio = birth / death; !stable(ratio) {
-				return rv.Table{}, errUnbounded
+				return rv.Table{}, theory.ErrUnbounded
 			}
 			break
 		}
@@ -62,7 +59,7 @@ func (c Chain) Stationary(ctx context.Context) (rv.Table, error) {
 		fallen := top - exponents[n+1]
 		if fraction == 0 || (c.Regular || n >= lookAhead) && (fallen > 1000 || fallen > 100 && n >= 4*lookAhead) {
 			if !c.Regular && !c.fallsBeyond(n) {
-				return rv.Table{}, errUnbounded
+				return rv.Table{}, theory.ErrUnbounded
 			}
 			break
 		}
@@ -73,7 +70,7 @@ func (c Chain) Stationary(ctx context.Context) (rv.Table, error) {
 			return rv.Table{}, ctx.Err()
 		}
 		if n == lookAhead && !c.Regular && birth >= death && !c.fallsBeyond(maxStates) {
-			return rv.Table{}, errUnbounded
+			return rv.Table{}, theory.ErrUnbounded
 		}
 	}
 	for n := range fractions {

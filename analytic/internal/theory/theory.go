@@ -96,6 +96,10 @@ type (
 // the work is beyond its budget. Such an error is the reason a user is given.
 var ErrTooLarge = errors.New("too large to solve")
 
+// ErrUnbounded is wrapped in a solver's error to say that its assumptions hold but
+// the queue has no steady state. That reason comes before all others.
+var ErrUnbounded = errors.New("the number of jobs grows without bound")
+
 // ErrUnknown is how a function of a Law says that it has no answer for that
 // argument, and nothing to tell the user about why.
 var ErrUnknown = errors.New("not known")

@@ -77,6 +77,9 @@ func (e *equations) judgeNode(i int, w *workload) {
 	}
 	if overloaded(least, w.noisy || randomService(node)) {
 		flow.Overload = max(least, usual)
+		for class, rate := range w.own {
+			flow.Burden = append(flow.Burden, product(rate, w.costs[class].least))
+		}
 	}
 	limit := 1 - rounding
 	if node.Speed != nil {

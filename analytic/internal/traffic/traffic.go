@@ -77,6 +77,8 @@ type Node struct {
 	Stable bool
 	// Overload, if positive, is a load under which it provably cannot.
 	Overload float64
+	// Burden is the part of the node's own Overload that each class brings.
+	Burden []float64
 	// Pooled reports that the Overload is that of the Pool as a whole.
 	Pooled bool
 }
