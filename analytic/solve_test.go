@@ -173,26 +173,34 @@ func TestApproximationsAreLabelled(t *testing.T) {
 
 func TestInfiniteMoments(t *testing.T) {
 	pareto := func(key, shape string) string { return key + `={ dist = "pareto", min = 0.1, shape = ` + shape + " }" }
+	// Preempted at rate 1, a service of rate μ has a completion time with moments below μ.
+	const repeat = `source.vip={ arrival = exp(1), class = "vip", to = "b" }; class.vip.priority=-1; node.b.discipline=priority; node.b.preempt=repeat; ` +
+		"node.b.class.vip.service=0.01; node.b.service="
 	heavy, medium := pareto("node.a.service", "1.8"), pareto("node.a.service", "2.5")
 	for change, want := range map[string]string{
-		heavy:                              "a:wait=infinite a:in_system=infinite response=infinite a:backlog=infinite b:wait=wild a:utilization=wild a:throughput=fine a:p50(wait)=slow",
-		medium:                             "a:wait=wild a:var(wait)=infinite in_system=wild b:response=wild a:utilization=fine a:P(wait>1)=fine a:var(busy_period)=wild",
-		pareto("node.a.service", "3.5"):    "a:wait=slow a:var(wait)=wild",
-		pareto("node.a.service", "4.5"):    "a:wait=fine response=fine",
-		pareto("node.b.service", "1.8"):    "a:wait=fine b:wait=infinite response=infinite",
-		pareto("node.a.vacation", "1.8"):   "a:wait=infinite",
-		pareto("source.in.arrival", "1.1"): "a:throughput=wild b:utilization=wild a:wait=fine",
-		heavy + "; node.a.service.max=100": "a:wait=fine",
-		heavy + "; node.a.discipline=ps":   "a:response=wild a:wait=fine a:var(response)=infinite a:backlog=infinite b:wait=fine",
-		medium + "; node.a.discipline=ps":  "a:response=fine a:in_system=fine",
-		medium + "; node.a.servers=inf":    "a:response=fine b:wait=fine",
-		heavy + "; node.a.capacity=5":      "a:wait=wild a:var(response)=infinite",
-		medium + "; node.a.capacity=5":     "a:wait=fine a:in_system=fine",
-		heavy + "; node.a.patience=1":      "a:wait=fine a:response=wild",
-		heavy + "; node.a.servers=2":       "a:wait=wild",
-		heavy + "; node.a.servers=9":       "a:wait=fine",
-		heavy + "; run.horizon=9":          "a:wait=fine",
-		"node.a.service=exp(0.5)":          "a:wait=infinite a:p50(wait)=infinite",
+		heavy:                                                  "a:wait=infinite a:in_system=infinite response=infinite a:backlog=infinite b:wait=wild a:utilization=wild a:throughput=fine a:p50(wait)=slow",
+		medium:                                                 "a:wait=wild a:var(wait)=infinite in_system=wild b:response=wild a:utilization=fine a:P(wait>1)=fine a:var(busy_period)=wild",
+		pareto("node.a.service", "3.5"):                        "a:wait=slow a:var(wait)=wild",
+		pareto("node.a.service", "4.5"):                        "a:wait=fine response=fine",
+		pareto("node.b.service", "1.8"):                        "a:wait=fine b:wait=infinite response=infinite",
+		pareto("node.a.vacation", "1.8"):                       "a:wait=infinite",
+		pareto("source.in.arrival", "1.1"):                     "a:throughput=wild b:utilization=wild a:wait=fine",
+		heavy + "; node.a.service.max=100":                     "a:wait=fine",
+		heavy + "; node.a.discipline=ps":                       "a:response=wild a:wait=fine a:var(response)=infinite a:backlog=infinite b:wait=fine",
+		medium + "; node.a.discipline=ps":                      "a:response=fine a:in_system=fine",
+		medium + "; node.a.servers=inf":                        "a:response=fine b:wait=fine",
+		heavy + "; node.a.capacity=5":                          "a:wait=wild a:var(response)=infinite",
+		medium + "; node.a.capacity=5":                         "a:wait=fine a:in_system=fine",
+		heavy + "; node.a.patience=1":                          "a:wait=fine a:response=wild",
+		heavy + "; node.a.servers=2":                           "a:wait=wild",
+		heavy + "; node.a.servers=9":                           "a:wait=fine",
+		heavy + "; run.horizon=9":                              "a:wait=fine",
+		repeat + "exp(1.8)":                                    "b/job:wait=wild b/vip:wait=fine response=wild",
+		repeat + "exp(3.5)":                                    "b/job:wait=slow",
+		repeat + "exp(9)":                                      "b/job:wait=fine",
+		repeat + "0.2":                                         "b/job:wait=fine",
+		repeat + `{ dist = "lognormal", mean = 0.1, scv = 1 }`: "b/job:wait=wild",
+		"node.a.service=exp(0.5)":                              "a:wait=infinite a:p50(wait)=infinite",
 		`source.hog={ class = "hog", population = 2, to = "b" }; class.hog.priority=-1; node.b.discipline=priority; node.b.class.hog.to="b"`: "b/job:wait=infinite b/hog:wait=fine",
 	} {
 		s := scenario(t, line, change)

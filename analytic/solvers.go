@@ -50,6 +50,7 @@ func solvers() []solver {
 
 		// Single queues, by numerical methods.
 		{queue: station.MG1K},
+		{queue: station.Roomy},
 		{queue: station.Impatient},
 		{queue: station.Ranked},
 		{queue: qbd.Solve},

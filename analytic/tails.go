@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kendall-sim/kendall/analytic/internal/theory"
+	"github.com/kendall-sim/kendall/dist"
 	"github.com/kendall-sim/kendall/internal/network"
 	"github.com/kendall-sim/kendall/model"
 )
@@ -89,7 +90,7 @@ func (t *tails) line(i, class int) tail {
 	if away := t.absence(i); away.index < cause.index {
 		cause = away
 	}
-	line := cause.tail(1)
+	line := cause.tail(1).or(t.repeats(i, class))
 	if node.Servers > 1 {
 		servers := float64(node.Servers)
 		spare := func(load float64) float64 { return max(servers-math.Floor(min(load, 1)*servers), 1) }
@@ -106,6 +107,52 @@ func (t *tails) line(i, class int) tail {
 		line.sure = 0
 	}
 	return line
+}
+
+// repeats is the tail of the wait at one server that repeats the service of
+// preempted jobs. Under preemptions at rate λ a service S takes e^(λS) attempts, whose
+// moments end at the order γ/λ if the tail of S falls as e^(-γx) (Asmussen and others).
+func (t *tails) repeats(i, class int) tail {
+	node := &t.Nodes[i]
+	if node.Preempt != model.Repeat || node.Servers != 1 || node.Speed != nil {
+		return tail{}
+	}
+	index := math.Inf(1)
+	for victim, v := range node.Visits {
+		if !v.Reached || node.Discipline == model.Priority && class != network.None && outranks(t.Classes[class], t.Classes[victim]) {
+			continue
+		}
+		rate := 0.0
+		for other, offered := range t.flows.Nodes[i].Offered {
+			if node.Discipline == model.LCFS || outranks(t.Classes[other], t.Classes[victim]) {
+				rate += offered.Low
+			}
+		}
+		if rate > 0 {
+			index = min(index, farHazard(v.Service)/rate)
+		}
+	}
+	if index <= 1 {
+		return heavy(0, "long jobs at "+node.Name+" are preempted and repeated so often that it may never keep up").unproven()
+	}
+	return power{index, "the time to finish a job that is preempted and repeated at " + node.Name}.tail(1).unproven()
+}
+
+// farHazard is the rate at which the tail of d falls beyond any value that a
+// simulation would draw. It is +Inf if d is bounded, or has no known tail.
+func farHazard(d dist.Distribution) float64 {
+	s, ok := d.(dist.Survivor)
+	if !ok || !(d.Mean() > 0) {
+		return math.Inf(1)
+	}
+	x := d.Mean()
+	for s.Survival(x) > 1e-30 && x < 1e300 {
+		x *= 2
+	}
+	if !(s.Survival(1.25*x) > 0) {
+		return math.Inf(1)
+	}
+	return math.Log(s.Survival(x)/s.Survival(1.25*x)) / (0.25 * x)
 }
 
 // ahead is the tail of a wait for a bounded number of others, or for a job's own slices.

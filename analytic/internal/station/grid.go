@@ -24,23 +24,43 @@ const (
 	worstError = 1e-3
 )
 
-// onGrid solves the equation for any two distributions with a Survival.
+// onGrid solves the equation for any two distributions with a Survival. A long tail
+// of service stretches the grid, so if that is too coarse the tail is cut sooner.
 func onGrid(ctx context.Context, gap, service dist.Distribution) lindley {
-	unknown := lindley{rv.Unknown(), rv.Unknown(), math.NaN()}
+	best := unsolved()
 	if slowSurvival(gap) || slowSurvival(service) {
-		return unknown
+		return best
 	}
+	mean, last := service.Mean(), 0.0
+	for _, longest := range []float64{3000, 600, 120} {
+		cut := mean
+		for service.(dist.Survivor).Survival(cut)*cut*cut*cut > 1e-13*mean*mean*mean && cut < longest*mean {
+			cut *= 1.25
+		}
+		if cut == last {
+			continue
+		}
+		last = cut
+		if l := onGridUpTo(ctx, gap, service, cut); l.wait.Tail != nil {
+			return l
+		} else if !best.wait.Known() {
+			best = l
+		}
+	}
+	return best
+}
+
+func unsolved() lindley { return lindley{rv.Unknown(), rv.Unknown(), math.NaN()} }
+
+// onGridUpTo cuts service off at about cut, and corrects for what lies beyond.
+func onGridUpTo(ctx context.Context, gap, service dist.Distribution, cut float64) lindley {
+	unknown := unsolved()
 	a, s, stays := rv.Of(gap), rv.Of(service), service.(dist.Survivor).Survival
 	drift := a.Mean - s.Mean
 	spread := a.Variance + s.Variance
 	scale := s.Mean
 	if spread < scale*scale {
 		scale = math.Sqrt(spread)
-	}
-	// Service is cut off where its tail no longer counts, or the grid gets too coarse.
-	cut := s.Mean
-	for stays(cut)*cut*cut*cut > 1e-13*s.Mean*s.Mean*s.Mean && cut < 3000*s.Mean {
-		cut *= 1.25
 	}
 	length := 2 * cut
 	if typical := decays * min(spread, s.Variance+a.Mean*a.Mean) / (2 * drift); typical < 1e4*cut {

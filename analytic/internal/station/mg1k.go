@@ -16,6 +16,8 @@ const (
 	// maxRoomForWait that for which more than the mean wait is found.
 	maxRoom        = 20000
 	maxRoomForWait = 1000
+	// negligibleLoss is a share of jobs whose loss changes no other value.
+	negligibleLoss = 1e-30
 )
 
 // MG1K solves M/G/1/K at any load, from the chain embedded at departures.
@@ -40,6 +42,43 @@ func MG1K(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
 		return theory.Solution{}, decline(q, "at %s %w", err)
 	}
 	return solution(ctx, q, notation(q)+", embedded chain", m.law)
+}
+
+// Roomy solves M/G/1/K with more room than MG1K follows as M/G/1, if jobs are too
+// rarely refused to change any digit.
+func Roomy(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
+	if q.Capacity <= maxRoomForWait {
+		return theory.Solution{}, theory.ErrOtherKind
+	}
+	withRoom := func(capacity int) *theory.Queue {
+		queue, node := *q, *q.Node
+		queue.Node, node.Capacity = &node, capacity
+		return &queue
+	}
+	// Less room refuses more.
+	smaller, err := MG1K(ctx, withRoom(min(q.Capacity, maxRoom)))
+	if err != nil {
+		return theory.Solution{}, theory.ErrOtherKind
+	}
+	if loss, ok := smaller.Law(theory.Key{Node: q.Index, Class: all, Metric: model.Loss}); !ok || !(loss.Mean < negligibleLoss) {
+		return theory.Solution{}, theory.ErrOtherKind
+	}
+	unlimited, err := MG1(ctx, withRoom(0))
+	if err != nil {
+		return theory.Solution{}, theory.ErrOtherKind
+	}
+	return theory.Solution{Method: unlimited.Method + " (the room all but never fills)", Law: func(key theory.Key) (theory.Law, bool) {
+		if key.Metric == model.Loss && key.Node == q.Index && !key.Timed {
+			return theory.Law{ErrorBound: negligibleLoss}, true
+		}
+		law, ok := unlimited.Law(key)
+		if ok && law.Variance != nil {
+			// However rare a heavy tail is, finite room may make its moments finite.
+			variance, err := law.Variance()
+			ok = err == nil && !math.IsInf(variance, 1)
+		}
+		return law, ok && !math.IsInf(law.Mean, 1)
+	}}, nil
 }
 
 type mg1k struct {

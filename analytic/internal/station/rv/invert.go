@@ -8,6 +8,8 @@ import (
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/dsp/fourier"
+
+	"github.com/kendall-sim/kendall/analytic/internal/theory"
 )
 
 const (
@@ -48,7 +50,7 @@ func invert(ctx context.Context, x Var) inverse {
 		f := &series{ctx: ctx, transform: x.Transform, shape: sh, bound: max(x.TailError, inversionError), above: sh.atoms.tail(), terms: map[int][]complex128{}}
 		return inverse{f.tail, atom}
 	}
-	unknown := func(float64) (float64, error) { return 0, errNoDistribution }
+	unknown := func(float64) (float64, error) { return 0, theory.ErrUnknown }
 	return inverse{unknown, unknown}
 }
 

@@ -9,7 +9,6 @@ package rv
 
 import (
 	"context"
-	"errors"
 	"math"
 	"math/cmplx"
 	"sync"
@@ -163,12 +162,10 @@ func (x Var) Positive(p float64) Var {
 		if t == 0 || p == 0 {
 			return p, nil
 		}
-		return 0, errNoDistribution
+		return 0, theory.ErrUnknown
 	}
 	return x
 }
-
-var errNoDistribution = errors.New("the distribution is not known beyond its moments")
 
 // Law is x in the form that the dispatcher reads.
 func (x Var) Law(ctx context.Context) theory.Law {
