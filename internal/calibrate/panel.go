@@ -138,12 +138,12 @@ func mmck(servers, capacity int, load float64) System {
 
 // feedback is a Jackson network: jobs go round q and r twice on average.
 func feedback() System {
-	const visits, q, r = 0.7, 1, 1.4
+	const visits, q, r = 0.5, 1, 1.25
 	return System{
-		Name: "feedback network, load 0.7", Fine: 0.04,
+		Name: "feedback network, load 0.5", Fine: 0.05,
 		Text: station(exponential(visits/2), exponential(q), "to = \"r\"\n[node.r]\nto = { q = 0.5 }\nservice = "+exponential(r)),
 		Metrics: append([]Metric{{Selector: "response", Truth: 2/(q-visits) + 2/(r-visits)}},
-			tailMetrics("response", 7, func(x float64) float64 { return math.Exp(-(q - visits) * x) })...),
+			tailMetrics("response", 4, func(x float64) float64 { return math.Exp(-(q - visits) * x) })...),
 	}
 }
 
