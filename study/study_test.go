@@ -286,7 +286,11 @@ func TestChains(t *testing.T) {
 			t.Errorf("%s: %s", matrix, jsonOf(t, r))
 		}
 	}
-	r := answer(t, Run, chain("[[0, 1, 0], [0.5, 0, 0.5], [0, 1, 0]]")+"horizon = 3\nmetrics = ['P(state=a)@2', 'P(state=a)@3']")
+	r := answer(t, Run, chain("[[0.5, 0.5, 0], [0.5, 0.499999999, 1e-9], [0, 1e-9, 0.999999999]]"), "run.max_events=1e5")
+	if wantUnanswered(t, r, "had not settled"); r.Row("P(state=c)").Low != nil {
+		t.Errorf("a passage that there was no time for: %s", jsonOf(t, r))
+	}
+	r = answer(t, Run, chain("[[0, 1, 0], [0.5, 0, 0.5], [0, 1, 0]]")+"horizon = 3\nmetrics = ['P(state=a)@2', 'P(state=a)@3']")
 	if wantUnanswered(t, r, ""); *r.Row("P(state=a)@2").High != 0 {
 		t.Errorf("%s", jsonOf(t, r))
 	}

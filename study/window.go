@@ -91,7 +91,8 @@ func (m *measurement) planUnsettled(w window) (window, bool, error) {
 	if w.duration == 0 {
 		w.duration = short(length - w.warmup)
 	}
-	if !(w.duration > 0) {
+	// A run shorter than the time that the inputs take to act would only look precise.
+	if !(w.duration > 0) || w.warmup+w.duration < m.scales.settling {
 		return w, false, nil
 	}
 	m.pool, m.exhausted, m.pilot.abandoned = nil, false, false
