@@ -83,7 +83,7 @@ func (f field) column() (c data.Column, file string, ok bool) {
 	// A scenario written on Windows must find its files elsewhere too.
 	file = path.Clean(strings.ReplaceAll(f.get("file").name(), `\`, "/"))
 	if strings.ContainsAny(file, "\t\n\r\b\f") {
-		f.get("file").fault("a backslash in "+text.Quote(file)+" was read as an escape", "write / between folders")
+		f.get("file").fault("a backslash in "+text.QuotePath(file)+" was read as an escape", "write / between folders")
 	}
 	if column := f.get("column"); column.is(tree.Integer) && column.value.Integer < 1 {
 		column.fault("columns count from 1", "give a position or a name")
@@ -107,16 +107,16 @@ func (r *reader) readFile(file *dataFile) {
 		if i := slices.Index(file.usersColumn, bad.Column); i >= 0 {
 			at = file.users[i].get("column")
 		}
-		at.fault(Fault{File: text.Excerpt(file.name), Line: bad.Line, Cause: bad.Cause}.String(), bad.Remedy)
+		at.fault(Fault{File: text.Path(file.name), Line: bad.Line, Cause: bad.Cause}.String(), bad.Remedy)
 		return
 	} else if err != nil {
 		cause, remedy := whyUnreadable(r.origin.files.locate(file.name), err)
-		first.fault(text.Quote(file.name)+": "+cause, strings.Replace(remedy, "the path", "the path, which starts from the scenario's folder", 1))
+		first.fault(text.QuotePath(file.name)+": "+cause, strings.Replace(remedy, "the path", "the path, which starts from the scenario's folder", 1))
 		return
 	}
 	r.origin.used = append(r.origin.used, usedFile{file.name, table.stamp})
 	for _, warning := range table.Warnings {
-		r.origin.warn(nil, text.Excerpt(file.name)+": "+warning, "")
+		r.origin.warn(nil, text.Path(file.name)+": "+warning, "")
 	}
 	for i, user := range file.users {
 		r.columns[user.value] = dist.Param{List: table.Values[file.usersColumn[i]], Table: file.name}

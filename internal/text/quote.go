@@ -9,8 +9,8 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// excerptLength is the most characters of a user's text that a message repeats.
-const excerptLength = 40
+// The most characters of a user's text, and of a file's path, that a message repeats.
+const excerptLength, pathLength = 40, 80
 
 // Safe returns s with every character that could steer a terminal, break a line
 // or reorder the text around it written as a Go escape.
@@ -43,6 +43,22 @@ func Excerpt(s string) string {
 	}
 	return Safe(s)
 }
+
+// Path is an Excerpt for a file's path. It keeps the end, which names the file.
+func Path(path string) string {
+	start := len(path)
+	for count := 0; count < pathLength && start > 0; count++ {
+		_, size := utf8.DecodeLastRuneInString(path[:start])
+		start -= size
+	}
+	if start > 0 {
+		return "…" + Safe(path[start:])
+	}
+	return Safe(path)
+}
+
+// QuotePath returns Path(path) in double quotes.
+func QuotePath(path string) string { return `"` + Path(path) + `"` }
 
 // Quote returns an Excerpt of s in double quotes.
 func Quote(s string) string { return `"` + Excerpt(s) + `"` }

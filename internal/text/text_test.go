@@ -78,6 +78,19 @@ func TestQuote(t *testing.T) {
 	}
 }
 
+func TestPathKeepsItsEnd(t *testing.T) {
+	for path, want := range map[string]string{
+		"":                                 "",
+		"logs/a\n.csv":                     `logs/a\n.csv`,
+		strings.Repeat("é", 74) + "/a.csv": strings.Repeat("é", 74) + "/a.csv",
+		strings.Repeat("é", 75) + "/a.csv": "…" + strings.Repeat("é", 74) + "/a.csv",
+	} {
+		if got := Path(path); got != want {
+			t.Errorf("Path(%q) = %s, want %s", path, got, want)
+		}
+	}
+}
+
 func TestNearest(t *testing.T) {
 	known := []string{"service", "servers", "to", "rate", "capacity", "hyperexponential"}
 	for word, want := range map[string]string{
