@@ -74,6 +74,18 @@ func TestBadData(t *testing.T) {
 	})
 }
 
+func TestALongPathStillNamesItsFile(t *testing.T) {
+	path, _ := withLog(t, requestLog)
+	_, err := model.Loader{Set: []string{"node.q.service.file=" + strings.Repeat("exports/", 20) + "march.csv"}}.Load(path)
+	refused(t, err, `exports/march.csv": there is no such file`)
+}
+
+func TestDataFiles(t *testing.T) {
+	path, log := withLog(t, requestLog)
+	same(t, load(t, path).DataFiles(), []string{log})
+	same(t, new(model.Scenario).DataFiles(), []string(nil))
+}
+
 func TestVariantsAndDocumentsNeedNoFiles(t *testing.T) {
 	path, log := withLog(t, requestLog)
 	s, err := load(t, path).With("node.q.servers=2")

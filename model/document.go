@@ -39,6 +39,20 @@ func (s *Scenario) Document() (Document, error) {
 	return d, nil
 }
 
+// DataFiles returns the paths of the data files that were read for s. A scenario
+// made from a Document or from Go values has none.
+func (s *Scenario) DataFiles() (paths []string) {
+	if s.origin == nil {
+		return nil
+	}
+	for _, file := range s.origin.used {
+		if path := s.origin.files.locate(file.name); path != "" {
+			paths = append(paths, path)
+		}
+	}
+	return paths
+}
+
 // Open reads and validates a Document. It touches no file. The Loader's own
 // overrides apply after the Document's.
 func (l Loader) Open(d Document) (*Scenario, error) {

@@ -50,6 +50,8 @@ type app struct {
 	stdout, stderr io.Writer
 	progress       *progress
 	status         status
+	// replaced are the destinations that already exist as files.
+	replaced []*destination
 }
 
 // Main runs the command with args, which leave out the program's name, and

@@ -20,6 +20,10 @@ type destination struct {
 	// device reports that path cannot be replaced, only written to: a pipe, say.
 	device bool
 	mode   fs.FileMode
+	// existing is the file that would be replaced, if there is one.
+	existing fs.FileInfo
+	// barred is set once that file turns out to be an input.
+	barred error
 }
 
 // destination checks that path, the value of flag, can be written, and that it
@@ -45,12 +49,11 @@ func (a *app) destination(flag, path string, inputs []string) (*destination, err
 		d.device = true
 		return d, nil
 	default:
-		for _, input := range inputs {
-			if other, err := os.Stat(input); err == nil && os.SameFile(info, other) {
-				return nil, d.fault(errors.New("it is an input; choose another name"))
-			}
+		d.existing, d.mode = info, info.Mode().Perm()
+		if err := d.spare(inputs); err != nil {
+			return nil, err
 		}
-		d.mode = info.Mode().Perm()
+		a.replaced = append(a.replaced, d)
 		// Replace what a link points to, not the link.
 		if d.path, err = filepath.EvalSymlinks(path); err != nil {
 			return nil, d.fault(err)
@@ -66,17 +69,44 @@ func (a *app) destination(flag, path string, inputs []string) (*destination, err
 	return d, d.fault(errors.Join(probe.Close(), os.Remove(probe.Name())))
 }
 
+// spare bars the destination if it is one of inputs.
+func (d *destination) spare(inputs []string) error {
+	for _, input := range inputs {
+		if other, err := os.Stat(input); err == nil && os.SameFile(d.existing, other) {
+			d.barred = d.fault(errors.New("it is an input; choose another name"))
+			return d.barred
+		}
+	}
+	return nil
+}
+
+// spare keeps every destination off inputs that the command line does not name:
+// a scenario's data files, and the scenarios in a folder.
+func (a *app) spare(inputs []string) (err error) {
+	for _, d := range a.replaced {
+		err = errors.Join(err, d.spare(inputs))
+	}
+	return err
+}
+
 // same reports whether two destinations would write over each other.
 func (d *destination) same(other *destination) bool {
 	if d.stream != nil || other.stream != nil {
 		return d.stream == other.stream
 	}
-	return !d.device && filepath.Clean(d.path) == filepath.Clean(other.path)
+	return !d.device && absolute(d.path) == absolute(other.path)
+}
+
+func absolute(path string) string {
+	if whole, err := filepath.Abs(path); err == nil {
+		return whole
+	}
+	return filepath.Clean(path)
 }
 
 // write makes data the destination's content. A file is replaced whole or not at all.
 func (d *destination) write(data []byte) error {
-	if d.stream == nil && !d.device {
+	if d.stream == nil && !d.device && d.barred == nil {
 		return d.fault(maybe.WriteFile(d.path, data, d.mode))
 	}
 	return d.fill(func(w io.Writer) error {
@@ -87,6 +117,9 @@ func (d *destination) write(data []byte) error {
 
 // fill lets produce write to the destination as it goes.
 func (d *destination) fill(produce func(io.Writer) error) error {
+	if d.barred != nil {
+		return d.barred
+	}
 	if d.stream != nil {
 		return produce(d.stream)
 	}

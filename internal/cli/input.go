@@ -106,6 +106,11 @@ func (j *job) load(arg string, set ...string) (*model.Scenario, error) {
 	if err == nil && len(j.reader.metrics) > 0 {
 		s, err = s.With("run.metrics=" + tomlList(slices.Concat(s.Run.Metrics, j.reader.metrics)))
 	}
+	if err == nil {
+		if err := j.spare(s.DataFiles()); err != nil {
+			return nil, err
+		}
+	}
 	if len(set) == 0 {
 		j.reader.loaded[arg] = s
 	}
@@ -130,7 +135,7 @@ func (j *job) read(arg string, loader model.Loader) (*model.Scenario, error) {
 		return loader.Notation(arg, r.arrivalRate, r.serviceRate)
 	}
 	if (r.arrivalRate != "" || r.serviceRate != "") && !slices.ContainsFunc(j.args, isNotation) {
-		return nil, fmt.Errorf("--arrival-rate and --service-rate go with notation such as M/M/1, which %s is not: change a file with --set", text.Quote(arg))
+		return nil, fmt.Errorf("--arrival-rate and --service-rate go with notation such as M/M/1, which %s is not: change a file with --set", text.QuotePath(arg))
 	}
 	if arg != standardStream {
 		if info, err := os.Stat(arg); err == nil && info.IsDir() {
@@ -176,5 +181,5 @@ func (j *job) expand() ([]string, error) {
 		found, err := folder.Scenarios(arg)
 		names, faults = append(names, found...), append(faults, err)
 	}
-	return names, errors.Join(append(faults, j.out.expect(len(names)))...)
+	return names, errors.Join(append(faults, j.spare(names), j.out.expect(len(names)))...)
 }

@@ -59,7 +59,9 @@ func (o *output) open(a *app, inputs []string) (err error) {
 	if !slices.Contains(report.PlotExtensions(), extensionOf(o.plotPath)) {
 		return fmt.Errorf("--plot: %s must end in %s", o.plotPath, strings.Join(report.PlotExtensions(), " or "))
 	}
-	o.plot, err = a.destination("--plot", o.plotPath, inputs)
+	if o.plot, err = a.destination("--plot", o.plotPath, inputs); err == nil && o.plot.same(o.to) {
+		return errors.New("--plot and --output name one file: give each its own")
+	}
 	return err
 }
 
