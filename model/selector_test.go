@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/kendall-sim/kendall/model"
@@ -138,4 +139,13 @@ func TestNumber(t *testing.T) {
 	}
 	_, err := s.Number("log(0)")
 	refused(t, err, "not a finite number")
+}
+
+func TestALevelWrittenAsAPercentileIsQueried(t *testing.T) {
+	for metric, want := range map[string]string{"p0.99": "write p99", "p0.999": "write p99.9", "p0.1": "", "p1": "", "p99": ""} {
+		s := notation(t, "M/M/1", "1", "2", `run.metrics=["`+metric+`(response)"]`)
+		if got := strings.Join(s.Warnings(), "\n"); !strings.HasSuffix(got, want) || want == "" && got != "" {
+			t.Errorf("%s: got the warning %q, want %q", metric, got, want)
+		}
+	}
 }

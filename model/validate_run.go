@@ -96,6 +96,12 @@ func (c *checker) selector(at tree.Path, source string) {
 	if err != nil && (!selector.Timed || !c.spoilt["run.horizon"]) {
 		c.addError(at, err)
 	}
+	// p0.99 is more likely a level of 0.99 than a point in the lowest 1%.
+	if err == nil && selector.Statistic == Quantile && selector.Level >= 0.005 && selector.Level < 0.01 {
+		meant := fmt.Sprintf("%.10g", selector.Level*1e4)
+		c.warn(at, fmt.Sprintf("%s is the value that only %.10g%% fall below", text.Quote(source), selector.Level*100),
+			"for the one that "+meant+"% fall below, write p"+meant)
+	}
 }
 
 func (c *checker) chain() {

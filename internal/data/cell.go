@@ -63,6 +63,7 @@ func isFailedValue(cell string) bool {
 			letters++
 		}
 	}
+	cell = strings.TrimLeft(cell, "<>=≤≥~≈( ") // as in <1 ms
 	return cell != "" && isDigit(cell[0]) && letters < 3
 }
 

@@ -182,6 +182,24 @@ func (c *column) settle(l *layout) (warnings []string, failure *Error) {
 	if c.Unit == "" && c.bare.line > 0 && c.declared != 0 && c.declared != c.target {
 		warnings = append(warnings, fmt.Sprintf("%s is read in %s, as the header says, and converted to %s", c.label(), unitName(c.declared), unitName(c.target)))
 	}
+	if !c.Timestamps && climbs(c.values) {
+		warnings = append(warnings, fmt.Sprintf("%s is read as lengths of time, but it only rises; if it holds the instants of arrivals, give %s",
+			c.label(), c.options.setting("timestamps", "true")))
+	}
 	more, failure := c.settleTimeline()
 	return append(warnings, more...), failure
+}
+
+// climbs reports whether values never fall, and rise too often for chance.
+func climbs(values []float64) bool {
+	const enough = 9 // ten distinct durations come in order once in 3.6 million
+	rises := 0
+	for i := 1; i < len(values); i++ {
+		if values[i] < values[i-1] {
+			return false
+		} else if values[i] > values[i-1] {
+			rises++
+		}
+	}
+	return rises >= enough
 }

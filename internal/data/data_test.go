@@ -103,6 +103,20 @@ func TestWhatIsLeftOutIsMentioned(t *testing.T) {
 	check(t, "Report\nid,t\n1,5\n", seconds, Column{Position: 2}, list{5}, `"Report" on line 1 to be a title`)
 }
 
+func TestInstantsReadAsDurationsAreQueried(t *testing.T) {
+	const rising = "t\n1\n2\n2\n4\n5\n7\n8\n9\n12\n13\n15\n"
+	values := list{1, 2, 2, 4, 5, 7, 8, 9, 12, 13, 15}
+	check(t, rising, seconds, Column{}, values, "only rises; if it holds the instants of arrivals, give timestamps = true")
+	check(t, rising, seconds, Column{Timestamps: true}, values, "")
+	check(t, rising+"3\n", seconds, Column{}, append(values, 3), "")
+}
+
+func TestABoundInTheFirstRowIsNotAHeader(t *testing.T) {
+	for _, cell := range []string{"<1", "< 1 ms", ">=60", "~3", "(5)"} {
+		check(t, cell+"\n1.5\n20\n", seconds, Column{SkipBad: true}, list{1.5, 20}, "the first is line 1")
+	}
+}
+
 func TestNumbersAndDurations(t *testing.T) {
 	for cell, want := range map[string]float64{
 		"0.1": 0.1, ".5": 0.5, "5.": 5, "+3": 3, "-0": 0, "1e-3": 0.001, "1,5E+03": 1500, "1.234e1": 12.34, "80%": 0.8, "12,5 %": 0.125,
