@@ -13,10 +13,10 @@ import (
 	"github.com/kendall-sim/kendall/model"
 )
 
-// MaxPoints is the most values on an axis, and the most points in a sweep.
-const MaxPoints = 100_000
+// maxPoints is the most values on an axis, and the most points in a sweep.
+const maxPoints = 100_000
 
-var errTooManyValues = fmt.Errorf("more than %d values, which is the limit: take a larger step", MaxPoints)
+var errTooManyValues = fmt.Errorf("more than %d values, which is the limit: take a larger step", maxPoints)
 
 // Axis is something to vary and the values to give it.
 type Axis struct {
@@ -46,7 +46,7 @@ func ParseAxis(s *model.Scenario, spec string) (Axis, error) {
 	}
 	for _, item := range splitOutsideBrackets(list, ',') {
 		values, err := expand(s, item)
-		if err == nil && len(axis.Values)+len(values) > MaxPoints {
+		if err == nil && len(axis.Values)+len(values) > maxPoints {
 			err = errTooManyValues
 		}
 		if err != nil {
@@ -142,7 +142,7 @@ func linearRange(s *model.Scenario, parts []string) ([]string, error) {
 		return nil, errors.New("the step leads away from the stop: make it positive")
 	}
 	steps := new(big.Rat).Quo(span, step)
-	if steps.Cmp(big.NewRat(MaxPoints, 1)) >= 0 {
+	if steps.Cmp(big.NewRat(maxPoints, 1)) >= 0 {
 		return nil, errTooManyValues
 	}
 	values := make([]string, new(big.Int).Quo(steps.Num(), steps.Denom()).Int64()+1)
@@ -164,7 +164,7 @@ func geometricRange(s *model.Scenario, start, stop, by string) ([]string, error)
 	switch {
 	case err != nil || !(factor > 0) || factor == 1 || math.IsInf(factor, 0) || steps < 0:
 		return nil, errors.New("the factor must lead from the start to the stop, as in 1:64:x2")
-	case steps >= MaxPoints:
+	case steps >= maxPoints:
 		return nil, errTooManyValues
 	}
 	values := make([]string, int(steps+1e-9)+1)
@@ -180,8 +180,8 @@ func logRange(s *model.Scenario, start, stop, count string) ([]string, error) {
 		return nil, err
 	}
 	n, err := strconv.Atoi(count)
-	if err != nil || n < 2 || n > MaxPoints {
-		return nil, fmt.Errorf("the count must be a whole number from 2 to %d, as in log:0.01:100:9", MaxPoints)
+	if err != nil || n < 2 || n > maxPoints {
+		return nil, fmt.Errorf("the count must be a whole number from 2 to %d, as in log:0.01:100:9", maxPoints)
 	}
 	step := (math.Log(to) - math.Log(from)) / float64(n-1)
 	// Six digits read well; a fine scale needs more to keep its values apart.

@@ -60,8 +60,8 @@ func NewGrid(s *model.Scenario, axes []Axis) (*Grid, error) {
 			return nil, fmt.Errorf("%s has no values to take", text.Quote(axis.Name))
 		case slices.ContainsFunc(axes[:i], axis.overrides):
 			return nil, fmt.Errorf("%s undoes an earlier axis, so one thing is varied twice: list all its values at once, as in x=1:4,8,16", text.Quote(axis.Name))
-		case len(axis.Values) > MaxPoints/g.size:
-			return nil, fmt.Errorf("the sweep has more than %d points, which is the limit: take larger steps, or vary less", MaxPoints)
+		case len(axis.Values) > maxPoints/g.size:
+			return nil, fmt.Errorf("the sweep has more than %d points, which is the limit: take larger steps, or vary less", maxPoints)
 		}
 		g.size *= len(axis.Values)
 	}
