@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"testing"
+
+	"github.com/kendall-sim/kendall/analytic/internal/station"
 )
 
 // With two stages of rate λ between arrivals, the mean wait is
@@ -33,4 +35,23 @@ func TestRoomThatNeverFills(t *testing.T) {
 			t.Errorf("%s: got %v by %s", change, *a.Exact, a.Method)
 		}
 	}
+}
+
+func TestBulkArrivalsAtSeveralServers(t *testing.T) {
+	const text = `[source.in]; arrival = exp(0.5); batch = { dist = "discrete", values = [1, 4], probs = [0.5, 0.5] }; to = "q"
+		[node.q]; service = exp(1); servers = 3`
+	one := solver{queue: station.BulkArrivals}
+	agreesWithChain(t, scenario(t, text), one, "q:wait", "q:P(wait>1)", "q:var(response)", "q:P(response>2)", "q:P(found=2)",
+		"q:var(in_system)", "q:in_queue", "q:utilization", "q:throughput", "q:busy_period", "q:busy_jobs")
+	// Geometric batches at unlimited servers leave a negative binomial number present.
+	const geometric = `source.in.batch={ dist = "geometric", p = 0.2 }`
+	exactly(t, scenario(t, text, geometric, "node.q.servers=inf", "source.in.arrival=exp(800)"),
+		map[string]float64{"q:in_system": 4000, "q:var(in_system)": 20000})
+	// At one server the response is exponential, of rate μp - λ.
+	a := only(t, scenario(t, text, geometric, "node.q.servers=1", "source.in.arrival=exp(0.1998)"), one, "q:P(response>5000)")
+	if a.Exact == nil || !near(*a.Exact, math.Exp(-1), 1e-8) {
+		t.Errorf("got %+v, want 1/e", a)
+	}
+	declines(t, text, one, "q:wait", append(extras("q"), "node.q.service=1", "node.q.capacity=9", `node.q.speed="n"`, "node.q.discipline=lcfs",
+		"node.q.service=exp(0.4)", "source.in.arrival=2", `source.more={ arrival = exp(0.1), to = "q" }`)...)
 }

@@ -37,6 +37,7 @@ func solvers() []solver {
 		{queue: station.Conserving},
 		{queue: station.GMc},
 		{queue: station.BulkService},
+		{queue: station.BulkArrivals},
 		{queue: unhindered},
 
 		// Networks, transients and chains.
