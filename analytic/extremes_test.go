@@ -3,6 +3,7 @@ package analytic
 import (
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/kendall-sim/kendall/analytic/internal/station"
@@ -54,4 +55,17 @@ func TestBulkArrivalsAtSeveralServers(t *testing.T) {
 	}
 	declines(t, text, one, "q:wait", append(extras("q"), "node.q.service=1", "node.q.capacity=9", `node.q.speed="n"`, "node.q.discipline=lcfs",
 		"node.q.service=exp(0.4)", "source.in.arrival=2", `source.more={ arrival = exp(0.1), to = "q" }`)...)
+}
+
+func TestTwoRegimesAreNoted(t *testing.T) {
+	// Completions fall below arrivals once 60.5 jobs are present.
+	const text = `[source.in]; arrival = exp(0.5); to = "q"; [node.q]; service = exp(1); speed = "1 / (1 + n / 60.5)"; capacity = 200`
+	if a := ask(t, scenario(t, text), noChains, "q:wait")[0]; !strings.Contains(a.Note, "below and above 60 jobs") {
+		t.Errorf("got %q", a.Note)
+	}
+	for _, change := range []string{"node.q.capacity=70", "source.in.arrival=exp(2)", `node.q.speed="0.500005"; node.q.capacity=1000000`} {
+		if a := ask(t, scenario(t, text, change), noChains, "q:wait")[0]; a.Exact == nil || a.Note != "" {
+			t.Errorf("%s: got %+v", change, a)
+		}
+	}
 }

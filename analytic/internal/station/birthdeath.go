@@ -2,6 +2,7 @@ package station
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/kendall-sim/kendall/analytic/internal/station/rv"
@@ -35,7 +36,24 @@ func BirthDeath(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
 	if err != nil {
 		return theory.Solution{}, err
 	}
-	return solution(ctx, q, method, birthDeath{o, in}.law)
+	s, err := solution(ctx, q, method, birthDeath{o, in}.law)
+	if n := barrier(o.present); n > 0 {
+		s.Note = fmt.Sprintf("%s has two regimes, below and above %d jobs, and passes between them so rarely "+
+			"that a simulation may see only one and disagree with the exact values", q.Name, n)
+	}
+	return s, err
+}
+
+// barrier is a number of jobs that is far less likely than a smaller one, although
+// greater ones matter again, or 0.
+func barrier(present rv.Table) int {
+	above, peak, valley := present.Above(), 0.0, 0
+	for n, p := range present.P {
+		if peak = max(peak, p); p < 1e-4*peak && above(n) > 1e-3 && p < 1e-6*above(n) && (valley == 0 || p < present.P[valley]) {
+			valley = n
+		}
+	}
+	return valley
 }
 
 func exponentialPatience(q *theory.Queue, uses theory.Features) (rate float64, err error) {
