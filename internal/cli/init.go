@@ -2,6 +2,7 @@ package cli
 
 import (
 	"embed"
+	"errors"
 	"fmt"
 	"io/fs"
 	"slices"
@@ -37,19 +38,29 @@ func initCommand(a *app) *cobra.Command {
 		summary, _, _ := strings.Cut(string(template), "\n")
 		help += fmt.Sprintf("\n  %-11s%s", name, strings.TrimPrefix(summary, "#"))
 	}
-	return &cobra.Command{
+	var path string
+	cmd := &cobra.Command{
 		Use:       "init [TEMPLATE]",
 		Short:     "Print a scenario to start from",
 		Long:      help,
-		Example:   "  kendall init > shop.toml\n  kendall init network > site.toml",
+		Example:   "  kendall init > shop.toml\n  kendall init network --output site.toml",
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: templateNames(),
 		RunE: func(_ *cobra.Command, args []string) error {
 			template, err := readTemplate(append(args, defaultTemplate)[0])
-			if err == nil {
-				_, err = a.stdout.Write(template)
+			if err != nil {
+				return err
 			}
-			return err
+			to, err := a.destination("--output", path, nil)
+			if err != nil {
+				return err
+			}
+			if to.existing != nil { // it may be a scenario that someone has worked on
+				return to.fault(errors.New("it exists; delete it, or choose another name"))
+			}
+			return to.write(template)
 		},
 	}
+	cmd.Flags().StringVarP(&path, "output", "o", "", "write to `FILE`, which must be new")
+	return cmd
 }

@@ -10,14 +10,20 @@ import (
 )
 
 func schemaCommand(a *app) *cobra.Command {
-	return &cobra.Command{
+	var path string
+	cmd := &cobra.Command{
 		Use:     "schema",
 		Short:   "Print the JSON Schema of scenario files, for editors",
 		Example: "  kendall schema > kendall.schema.json",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			_, err := fmt.Fprintf(a.stdout, "%s\n", bytes.TrimSpace(model.Schema()))
-			return err
+			to, err := a.destination("--output", path, nil)
+			if err != nil {
+				return err
+			}
+			return to.write(fmt.Appendf(nil, "%s\n", bytes.TrimSpace(model.Schema())))
 		},
 	}
+	cmd.Flags().StringVarP(&path, "output", "o", "", "write to `FILE`")
+	return cmd
 }
