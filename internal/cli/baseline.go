@@ -34,6 +34,9 @@ func baselineExtension(cmd *cobra.Command) middleware {
 			if sameFile(*path, j.out.path) {
 				return errors.New("--output would replace the baseline: write to another file, and rename it once it is accepted")
 			}
+			if flag := j.writerOf(*path); flag != "" {
+				return errors.New("--" + flag + " would replace the baseline: name another file")
+			}
 			return next(ctx, j)
 		}
 	}
@@ -46,6 +49,16 @@ func readBaseline(path string) ([]*study.Result, error) {
 	}
 	defer file.Close()
 	return study.ReadResults(file)
+}
+
+// writerOf is the flag that would write to path, or "".
+func (j *job) writerOf(path string) string {
+	for _, name := range []string{"output", "plot", "log"} {
+		if flag := j.cmd.Flags().Lookup(name); flag != nil && flag.Changed && sameFile(path, flag.Value.String()) {
+			return name
+		}
+	}
+	return ""
 }
 
 // sameFile reports whether two paths lead to one file, which need not exist yet.

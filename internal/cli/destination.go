@@ -94,14 +94,7 @@ func (d *destination) same(other *destination) bool {
 	if d.stream != nil || other.stream != nil {
 		return d.stream == other.stream
 	}
-	return !d.device && absolute(d.path) == absolute(other.path)
-}
-
-func absolute(path string) string {
-	if whole, err := filepath.Abs(path); err == nil {
-		return whole
-	}
-	return filepath.Clean(path)
+	return !d.device && sameFile(d.path, other.path)
 }
 
 // write makes data the destination's content. A file is replaced whole or not at all.

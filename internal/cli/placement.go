@@ -78,10 +78,8 @@ func (p *placement) openCheckpoint(j *job) (*saved.Checkpoint, error) {
 	if p.checkpoint == "" {
 		return nil, errors.New("--checkpoint needs a file's name")
 	}
-	for _, flag := range []string{"output", "plot", "log"} {
-		if other := j.cmd.Flags().Lookup(flag); other != nil && other.Changed && sameFile(p.checkpoint, other.Value.String()) {
-			return nil, errors.New("--checkpoint and --" + flag + " name one file: give each its own")
-		}
+	if flag := j.writerOf(p.checkpoint); flag != "" {
+		return nil, errors.New("--checkpoint and --" + flag + " name one file: give each its own")
 	}
 	id, _, _, err := j.identify()
 	if err != nil {

@@ -86,6 +86,7 @@ func TestStudyCommands(t *testing.T) {
 	s.expect(0, "verify"+mm1+"--baseline=old.json --seed=2")
 	s.expect(1, "verify"+mm1+"--baseline=old.json --arrival-rate=0.6", "was ")
 	s.expect(2, "verify"+mm1+"--baseline=old.json --output=./old.json", "replace the baseline")
+	s.expect(2, "verify"+mm1+"--baseline=old.json --log=old.json", "replace the baseline")
 	s.expect(2, "verify"+mm1+"--baseline=absent.json", "absent.json")
 
 	s.expect(2, "worker", "--nats")
