@@ -60,8 +60,10 @@ func TestBulkArrivalsAtSeveralServers(t *testing.T) {
 func TestTwoRegimesAreNoted(t *testing.T) {
 	// Completions fall below arrivals once 60.5 jobs are present.
 	const text = `[source.in]; arrival = exp(0.5); to = "q"; [node.q]; service = exp(1); speed = "1 / (1 + n / 60.5)"; capacity = 200`
-	if a := ask(t, scenario(t, text), noChains, "q:wait")[0]; !strings.Contains(a.Note, "below and above 60 jobs") {
-		t.Errorf("got %q", a.Note)
+	for _, room := range []string{"node.q.capacity=200", "node.q.capacity=5000"} {
+		if a := ask(t, scenario(t, text, room), noChains, "q:wait")[0]; !strings.Contains(a.Note, "below and above 60 jobs") {
+			t.Errorf("%s: got %q", room, a.Note)
+		}
 	}
 	for _, change := range []string{"node.q.capacity=70", "source.in.arrival=exp(2)", `node.q.speed="0.500005"; node.q.capacity=1000000`} {
 		if a := ask(t, scenario(t, text, change), noChains, "q:wait")[0]; a.Exact == nil || a.Note != "" {

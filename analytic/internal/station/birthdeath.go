@@ -37,7 +37,7 @@ func BirthDeath(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
 		return theory.Solution{}, err
 	}
 	s, err := solution(ctx, q, method, birthDeath{o, in}.law)
-	if n := barrier(o.present); n > 0 {
+	if n := o.barrier(); n > 0 {
 		s.Note = fmt.Sprintf("%s has two regimes, below and above %d jobs, and passes between them so rarely "+
 			"that a simulation may see only one and disagree with the exact values", q.Name, n)
 	}
@@ -46,11 +46,15 @@ func BirthDeath(ctx context.Context, q *theory.Queue) (theory.Solution, error) {
 
 // barrier is a number of jobs that is far less likely than a smaller one, although
 // greater ones matter again, or 0.
-func barrier(present rv.Table) int {
-	above, peak, valley := present.Above(), 0.0, 0
-	for n, p := range present.P {
-		if peak = max(peak, p); p < 1e-4*peak && above(n) > 1e-3 && p < 1e-6*above(n) && (valley == 0 || p < present.P[valley]) {
-			valley = n
+func (o *occupancy) barrier() int {
+	if !o.uses.Has(theory.Speed | theory.Balking) {
+		return 0
+	}
+	// depth is the logarithm of that ratio. The probabilities themselves may underflow.
+	above, depth, deepest, valley := o.present.Above(), 0.0, math.Log(1e4), 0
+	for n := 1; above(n) > 1e-3 && n < len(o.present.P); n++ {
+		if depth = max(depth+math.Log(o.deaths(n)/o.births(n-1)), 0); depth > deepest && o.present.P[n] < 1e-6*above(n) {
+			deepest, valley = depth, n
 		}
 	}
 	return valley
