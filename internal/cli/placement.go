@@ -100,7 +100,7 @@ func (p *placement) openCheckpoint(j *job) (*saved.Checkpoint, error) {
 // identify loads the command's scenarios, and gives all that decides its result.
 func (j *job) identify() (id saved.Study, names []string, scenarios []*model.Scenario, err error) {
 	id = saved.Study{
-		Release: version.Number, Command: j.cmd.Name(), Engine: string(j.options.Engine), MaxStates: j.options.MaxStates,
+		Release: version.Number, Sampling: version.Sampling, Command: j.cmd.Name(), Engine: string(j.options.Engine), MaxStates: j.options.MaxStates,
 		Flags: map[string][]string{},
 	}
 	for _, flag := range []string{"vary", "require", "set-a", "set-b"} {

@@ -152,9 +152,8 @@ func (j *job) merge(ctx context.Context) error {
 		}
 		return j.reportSweep(r, m.Scenarios[0])
 	}
-	// These shards hold sums, which only the release that took them is sure to read aright.
-	if m.Study.Release != version.Number {
-		return j.refuse(fmt.Errorf("these shards of a run are from Kendall %s, and this is %s: merge them with that version", text.Excerpt(m.Study.Release), version.Number))
+	if m.Study.Sampling > version.Sampling {
+		return j.refuse(fmt.Errorf("these shards of a run are from Kendall %s, and this is %s: merge them with that version or a later one", text.Excerpt(m.Study.Release), version.Number))
 	}
 	if err := j.out.expect(len(m.Scenarios)); err != nil {
 		return err

@@ -27,7 +27,9 @@ import (
 
 // Study is everything that decides what a study finds.
 type Study struct {
+	// Release is only for messages: Sampling decides whether sums can be pooled.
 	Release   string `json:"release"`
+	Sampling  int    `json:"sampling,omitempty"`
 	Command   string `json:"command"`
 	Engine    string `json:"engine"`
 	MaxStates int    `json:"max_states"`
@@ -45,7 +47,7 @@ func (s Study) differs(other Study) string {
 		return fmt.Sprintf("its %s is %s, not %s", what, text.Quote(fmt.Sprint(own)), text.Quote(fmt.Sprint(others)))
 	}
 	switch {
-	case s.Release != other.Release:
+	case s.Sampling != other.Sampling:
 		return both("Kendall version", s.Release, other.Release)
 	case s.Command != other.Command:
 		return both("command", s.Command, other.Command)

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/kendall-sim/kendall/model"
 	"github.com/kendall-sim/kendall/study"
 )
@@ -29,10 +31,17 @@ func TestShardsOfTheFirstFormat(t *testing.T) {
 	if m, err = Merge([]string{"testdata/run-1.shard"}); err != nil || m.Study.Command != "run" || m.Scenarios[0].Run.Replications != 8 || len(m.records) != 2 {
 		t.Fatal(m, err)
 	}
-	for _, value := range m.records {
-		if err := new(study.Outcome).UnmarshalBinary(value); err != nil {
-			t.Error(err)
-		}
+	// The stored sums must still answer the tasks of the study, and be what they give today.
+	merged, err := study.Run(t.Context(), m.Scenarios[0], study.Options{Executor: m})
+	if err != nil {
+		t.Fatal(err)
+	}
+	fresh, err := study.Run(t.Context(), m.Scenarios[0], study.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(fresh, merged); diff != "" {
+		t.Errorf("(-fresh +merged):\n%s", diff)
 	}
 }
 
@@ -46,11 +55,12 @@ func TestCheckpointOfTheFirstFormat(t *testing.T) {
 		t.Fatal(err)
 	}
 	path, later := filepath.Join(folder, "sweep.ckpt"), m.Study
-	later.Release = "9.0.0"
+	later.Release, later.Sampling = "9.0.0", 1
 	if _, err := OpenCheckpoint(path, later); err == nil || !strings.Contains(err.Error(), `version is "0.1.0", not "9.0.0"`) {
-		t.Errorf("from another release: %v", err)
+		t.Errorf("with other sampling: %v", err)
 	}
-	c, err := OpenCheckpoint(path, m.Study)
+	later.Sampling = m.Study.Sampling
+	c, err := OpenCheckpoint(path, later)
 	if err != nil {
 		t.Fatal(err)
 	}
