@@ -25,7 +25,7 @@ func (b *batches) wake() {
 	}
 }
 
-func (b *batches) fire() {
+func (b *batches) fire(*simulation, float64) {
 	b.awake = false
 	b.queue.sim.list.cancel(b.timer)
 	b.start()

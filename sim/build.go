@@ -10,11 +10,10 @@ import (
 // newSimulation assembles one replication and places the jobs of time 0. If
 // record is set, every visit is passed to it.
 func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, record func(Visit) error) *simulation {
-	s := &simulation{program: p, record: record, floor: -1, stations: make([]*node, len(p.net.Nodes))}
+	s := &simulation{program: p, record: record, stations: make([]*node, len(p.net.Nodes))}
 	p.openBooks(&s.books, plan, replication)
 	s.list.ties = p.ties
 	s.list.grow()
-	s.exit.sim = s
 	s.transit.sim = s
 	if p.ties {
 		s.transit.timer = s.newTimer(&s.transit, arriving)
@@ -24,6 +23,9 @@ func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, rec
 		s.buildStation(i)
 	}
 	p.attachProbes(&s.books, out)
+	if s.exit = (&exit{s}); s.plainEnds() {
+		s.exit = &plainExit{s}
+	}
 	s.findHomes()
 	for i := range p.net.Nodes {
 		s.buildEntrance(i)
@@ -38,6 +40,7 @@ func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, rec
 		s.buildSource(i)
 	}
 	s.placeJobs()
+	s.tell(1)
 	return s
 }
 
@@ -121,22 +124,34 @@ func (s *simulation) buildExit(n *node) {
 		return
 	}
 	n.next = onward.shortcut()
-	if s.program.ties && n.next != entrance(&s.exit) {
+	if s.program.ties && n.next != s.exit {
 		n.next = &deferred{&s.transit, n.next}
+	}
+	if st, ok := n.station.(*plain); ok {
+		st.onto, _ = n.next.(*plain)
 	}
 }
 
 func (s *simulation) buildSource(i int) {
 	spec := &s.program.net.Sources[i]
-	src := &source{sim: s, name: spec.Name, class: int32(spec.Class), count: &s.arrivals[i], population: spec.Population}
+	fast := &plainSource{
+		source: source{sim: s, name: spec.Name, class: int32(spec.Class), count: &s.arrivals[i], population: spec.Population},
+		meter:  &s.network.meters[spec.Class],
+	}
+	src := &fast.source
 	src.to = s.newOutlet(spec.To, spec.Name, "first route").to
+	fast.onto, _ = src.to.(*plain)
 	s.sources = append(s.sources, src)
 	if spec.Population > 0 {
 		return
 	}
 	src.start(spec, &s.streams)
 	src.batch = s.streams.numbers(spec.Batch, spec.Name, "batch")
-	src.timer = s.newTimer(src, arriving)
+	if s.plainEnds() && src.batch == nil && src.timetable == nil {
+		src.timer = s.newTimer(fast, arriving)
+	} else {
+		src.timer = s.newTimer(src, arriving)
+	}
 	s.list.set(src.timer, src.after(0))
 	if src.traced && s.replay != nil {
 		s.replay.traces++

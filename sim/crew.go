@@ -161,7 +161,7 @@ func (c *crew) dropSetup(i int) {
 	m.become(switchedOff)
 }
 
-func (m *member) fire() {
+func (m *member) fire(*simulation, float64) {
 	c := m.crew
 	if m.state == inSetup {
 		c.dropSetup(slices.Index(c.settingUp, m))
@@ -180,7 +180,7 @@ type failure struct {
 	holding bool
 }
 
-func (f *failure) fire() {
+func (f *failure) fire(*simulation, float64) {
 	m := f.member
 	c, server := m.crew, m.server
 	q := c.queue

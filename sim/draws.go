@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kendall-sim/kendall/dist"
 )
@@ -17,8 +18,9 @@ const (
 
 // draws hands out one distribution's values one at a time, made in blocks.
 type draws struct {
+	// block is in reverse, which makes next small enough to be inlined.
 	block []float64
-	used  int
+	left  int
 
 	most    int
 	grid    grid // zero for what is not a time
@@ -31,12 +33,11 @@ type draws struct {
 }
 
 func (d *draws) next() float64 {
-	if d.used >= len(d.block) {
+	if d.left == 0 {
 		d.refill()
 	}
-	x := d.block[d.used]
-	d.used++
-	return x
+	d.left--
+	return d.block[d.left]
 }
 
 // nextFor is next, except that a job takes its own row of a trace if it
@@ -59,8 +60,9 @@ func (d *draws) refill() {
 	if len(d.block) < d.most {
 		d.block = make([]float64, max(firstBlock, 2*len(d.block)))
 	}
-	d.used = 0
+	d.left = len(d.block)
 	d.fill(d.block)
+	slices.Reverse(d.block)
 }
 
 // fill makes the next values, in ticks if they are times.
@@ -150,7 +152,7 @@ func (s *streams) numbers(law dist.Distribution, element, purpose string) *draws
 // warnings names the traces that ran out.
 func (s *streams) warnings() (warnings []string) {
 	for _, t := range s.traces {
-		if t.row-(len(t.block)-t.used) > len(t.trace.Values) {
+		if t.row-t.left > len(t.trace.Values) {
 			warnings = append(warnings, fmt.Sprintf("the %s trace of %q ran out after %d values and began again",
 				t.purpose, t.element, len(t.trace.Values)))
 		}

@@ -81,31 +81,37 @@ func (l *eventList) first() (at float64, timer int) {
 }
 
 // cancel unsets a timer.
-func (l *eventList) cancel(timer int) { l.set(timer, math.Inf(1)) }
+func (l *eventList) cancel(timer int) { l.put(timer, never) }
 
 // set sets a timer, in place of any time it had.
-func (l *eventList) set(timer int, at float64) {
+func (l *eventList) set(timer int, at float64) { l.put(timer, math.Float64bits(at)) }
+
+func (l *eventList) put(timer int, key uint64) {
 	if l.ties {
-		l.setAmongTies(timer, at)
+		l.putAmongTies(timer, key)
 		return
 	}
-	tree, key := l.tree, math.Float64bits(at)
-	i := uint(len(tree)/2 + timer)
-	tree[i].at = key
-	for i > 1 {
-		rival := tree[i^1]
-		if rival.at < key {
+	l.climb(timer, key)
+}
+
+// climb is put where there are no ties. It is small enough to be inlined.
+func (l *eventList) climb(timer int, key uint64) {
+	tree := l.tree
+	for i := uint(len(tree)>>1 + timer); ; i >>= 1 {
+		tree[i] = entry{key, timer}
+		if i == 1 {
+			return
+		}
+		if rival := tree[i^1]; rival.at < key {
 			key, timer = rival.at, rival.timer
 		}
-		i >>= 1
-		tree[i] = entry{key, timer}
 	}
 }
 
-func (l *eventList) setAmongTies(timer int, at float64) {
+func (l *eventList) putAmongTies(timer int, key uint64) {
 	l.serial++
 	l.ranks[timer] = l.ranks[timer]>>phaseShift<<phaseShift | l.serial
-	tree, winner := l.tree, entry{math.Float64bits(at), timer}
+	tree, winner := l.tree, entry{key, timer}
 	i := uint(len(tree)/2 + timer)
 	tree[i] = winner
 	for i > 1 {

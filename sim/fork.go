@@ -60,6 +60,7 @@ func (g *joinGate) arrive(j *job) {
 func (s *simulation) retireCopy(c *job, join entrance) {
 	j := c.parent
 	kin := j.family
+	c.parent = nil
 	s.recycle(c)
 	if join != nil {
 		kin.join = join

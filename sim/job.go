@@ -47,15 +47,19 @@ type jobs struct {
 const largestSlab = 1024
 
 func (s *simulation) newJob() *job {
-	j := s.jobs.free
-	if j == nil {
-		j = s.newSlab()
+	if s.jobs.free == nil {
+		s.newSlab()
 	}
-	s.jobs.free = j.next
+	return s.jobs.take()
+}
+
+func (js *jobs) take() *job {
+	j := js.free
+	js.free = j.next
 	return j
 }
 
-func (s *simulation) newSlab() *job {
+func (s *simulation) newSlab() {
 	if s.jobs.made > maxJobs {
 		s.fail(s.program.overgrown(s.now, func(i int) int { return s.stations[i].present }))
 	}
@@ -65,7 +69,7 @@ func (s *simulation) newSlab() *job {
 	}
 	s.jobs.slabs = append(s.jobs.slabs, slab)
 	s.jobs.made += len(slab)
-	return &slab[0]
+	s.jobs.free = &slab[0]
 }
 
 func (s *simulation) recycle(j *job) {

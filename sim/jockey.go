@@ -15,7 +15,7 @@ func (k *jockeys) wake() {
 	}
 }
 
-func (k *jockeys) fire() {
+func (k *jockeys) fire(*simulation, float64) {
 	// Each move evens the numbers out, so this ends.
 	for k.moveOne() && k.sim.err == nil {
 		continue

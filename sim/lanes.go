@@ -78,7 +78,9 @@ type lane struct {
 	station        ledger
 	gaps, services draws
 	start, end     float64
-	done           bool
+	// present and waiting are the areas under those counts.
+	present, waiting, unfinished float64
+	done                         bool
 }
 
 func (p *Program) runLanes(ctx context.Context, plan Plan, first uint64, count int, each func(*Summary)) error {
@@ -105,7 +107,7 @@ func (p *Program) runLanes(ctx context.Context, plan Plan, first uint64, count i
 			}
 			l.now = l.end
 			m := &l.station.sole[0]
-			m.present.since, m.waiting.since = l.now, l.now
+			m.present, m.waiting = gaugeAt(l.now, l.unfinished, l.present), gaugeAt(l.now, 0, l.waiting)
 			l.network.sole[0] = meter{present: m.present, completed: m.completed, response: m.response, arrivals: l.arrivals[0]}
 			p.summarize(&l.books, plan, l.end-max(l.start, 0), outs[i])
 			each(outs[i])
@@ -162,8 +164,8 @@ func (l *lane) account(s *laneState, i int, before float64) {
 		m.delayed += s.delayed[i]
 		m.wait += s.wait[i]
 		m.response += s.response[i]
-		m.waiting.area += s.wait[i]
-		m.present.area += s.response[i]
+		l.waiting += s.wait[i]
+		l.present += s.response[i]
 		l.arrivals[0] += laneBlock
 		l.station.watch.completeAll(s, i)
 		l.network.watch.completeAll(s, i)
@@ -199,10 +201,10 @@ func (l *lane) accountEach(s *laneState, i int, clock float64) {
 		left := clock + response
 		l.events++
 		l.arrivals[0] += one(clock > l.start)
-		m.waiting.area += within(clock, clock+wait)
-		m.present.area += within(clock, left)
+		l.waiting += within(clock, clock+wait)
+		l.present += within(clock, left)
 		if left > l.end {
-			m.present.level++
+			l.unfinished++
 			continue
 		}
 		l.events++

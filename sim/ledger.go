@@ -1,19 +1,25 @@
 package sim
 
-// gauge is a level that changes in steps, with its integral over time.
+// gauge is a level that changes in steps, with its integral over time. That is
+// level × now + offset, so a step needs no memory of when the last one was.
 type gauge struct {
-	level, since, area float64
+	level, offset float64
 }
 
+// gaugeAt is the gauge that has a level and an integral at a time.
+func gaugeAt(now, level, area float64) gauge { return gauge{level, area - float64(level*now)} }
+
 func (g *gauge) add(now, by float64) {
-	g.area += float64(g.level * (now - g.since))
-	g.since = now
+	g.offset -= float64(by * now)
 	g.level += by
 }
 
-func (g *gauge) areaAt(now float64) float64 { return g.area + float64(g.level*(now-g.since)) }
+func (g *gauge) up(now float64)   { g.offset, g.level = g.offset-now, g.level+1 }
+func (g *gauge) down(now float64) { g.offset, g.level = g.offset+now, g.level-1 }
 
-func (g *gauge) restart(now float64) { g.since, g.area = now, 0 }
+func (g gauge) areaAt(now float64) float64 { return g.offset + float64(g.level*now) }
+
+func (g *gauge) restart(now float64) { *g = gaugeAt(now, g.level, 0) }
 
 // meter holds what is always measured of one class at one node, or in the network.
 type meter struct {
@@ -69,16 +75,15 @@ func (l *ledger) restart(now float64) {
 	}
 }
 
-// total is the meter of a class, or of all if class is negative, with its
-// gauges brought up to now.
-func (l *ledger) total(now float64, class int) (sum meter) {
+// total is the meter of a class, or of all if class is negative.
+func (l *ledger) total(class int) (sum meter) {
 	meters := l.meters
 	if class >= 0 {
 		meters = meters[class : class+1]
 	}
 	pool := func(sum, g *gauge) {
 		sum.level += g.level
-		sum.area += g.areaAt(now)
+		sum.offset += g.offset
 	}
 	for i := range meters {
 		m := &meters[i]

@@ -11,8 +11,10 @@ import (
 func (s *simulation) enter(class int32, origin *source) *job {
 	j := s.newJob()
 	s.entries++
-	j.entered, j.class, j.origin, j.parent, j.number = s.now, class, origin, nil, s.entries
-	s.inNetwork++
+	j.entered, j.class, j.origin, j.number = s.now, class, origin, s.entries
+	if s.replay != nil {
+		s.replay.present++
+	}
 	m := &s.network.meters[class]
 	m.present.add(s.now, 1)
 	m.arrivals++
@@ -51,8 +53,9 @@ func (s *simulation) leave(j *job) {
 	if w := s.network.watch; w != nil {
 		w.count(s.now, j.class, -1, 0)
 	}
-	if s.inNetwork--; s.inNetwork == s.floor {
-		s.ended = true
+	if s.replay != nil {
+		s.replay.present--
+		s.replay.checkEnd()
 	}
 }
 

@@ -33,6 +33,9 @@ func lotteryOf(branches []network.Branch) lottery {
 // draw is a binary search with no branch on the outcome.
 func (l lottery) draw(s *dist.Stream) int {
 	u, first := s.Float64(), 0
+	if len(l) == 2 {
+		return int(one(l[0] <= u))
+	}
 	for size := len(l); size > 1; size -= size / 2 {
 		first += size / 2 & -int(one(l[first+size/2-1] <= u))
 	}

@@ -51,7 +51,7 @@ func (p *patience) forget(j *job) {
 	d.next, p.spare, j.deadline = p.spare, d, nil
 }
 
-func (d *deadline) fire() {
+func (d *deadline) fire(*simulation, float64) {
 	q, j := d.patience.queue, d.job
 	if q.batches != nil && q.batches.start() && j.begun {
 		return // a batch was due to start at this instant, and took it

@@ -1,28 +1,33 @@
 package sim
 
 import (
+	"math"
+
 	"github.com/kendall-sim/kendall/dist"
 	"github.com/kendall-sim/kendall/internal/network"
 	"github.com/kendall-sim/kendall/model"
 )
 
 // plain is the fast path of queue for a first-come first-served station of one
-// class and no other feature. It follows the same sample path.
+// class and no other feature. It follows the same sample path. Its gauges are
+// not touched by events: see tell.
 type plain struct {
-	idle *plainServer
-	// unmade servers are made when first needed.
-	unmade int
-	line   fifo
+	line fifo
+	// onto is next, if that is a plain station with nothing before it.
+	onto *plain
 	node
 	first   plainServer
 	service draws
+	idle    *plainServer
+	servers []*plainServer
 }
 
 type plainServer struct {
 	station *plain
-	job     *job
-	timer   int
-	next    *plainServer
+	// job is nil while it is idle.
+	job   *job
+	timer int
+	next  *plainServer
 }
 
 // isPlain reports whether node i needs nothing that plain lacks.
@@ -37,52 +42,87 @@ func (st *plain) build() {
 	s.streams.start(&st.service, st.spec.Visits[0].Service, s.streams.grid, st.spec.Name, servicePurpose(st.spec))
 	st.first = plainServer{station: st}
 	st.first.timer = s.newTimer(&st.first, completing)
-	st.idle, st.unmade = &st.first, st.onDuty-1
+	st.idle, st.servers = &st.first, []*plainServer{&st.first}
 }
 
 func (st *plain) arrive(j *job) {
-	s, m := st.sim, &st.sole[0]
-	j.arrived = s.now
-	st.present++
-	m.present.add(s.now, 1)
-	server := st.idle
-	switch {
-	case server != nil:
-		st.idle = server.next
-	case st.unmade == 0:
-		m.waiting.add(s.now, 1)
-		st.line.push(j)
-		return
-	default:
-		st.unmade--
-		server = &plainServer{station: st}
-		server.timer = s.newTimer(server, completing)
+	if !st.join(j, st.sim.now) {
+		st.start(j)
 	}
-	server.job, j.waited = j, 0
-	s.list.set(server.timer, s.now+st.service.next())
 }
 
-func (server *plainServer) fire() {
-	st := server.station
-	s, m, j := st.sim, &st.sole[0], server.job
-	s.completions++
-	st.present--
-	m.present.add(s.now, -1)
-	m.complete(j.waited, s.now-j.arrived)
-	m.delayed += one(j.waited > 0)
-	if st.watch != nil {
-		st.watch.complete(s.now, 0, j.waited, s.now-j.arrived)
+// join admits a job, and reports whether it has to wait.
+func (st *plain) join(j *job, now float64) bool {
+	j.arrived = now
+	if st.present++; st.present <= st.onDuty {
+		return false
 	}
-	if st.line.head != nil {
-		next := st.line.pop()
-		m.waiting.add(s.now, -1)
-		server.job, next.waited = next, s.now-next.arrived
-		s.list.set(server.timer, s.now+st.service.next())
+	st.line.push(j)
+	return true
+}
+
+func (st *plain) start(j *job) {
+	s := st.sim
+	if st.idle == nil {
+		st.idle = &plainServer{station: st}
+		st.idle.timer = s.newTimer(st.idle, completing)
+		st.servers = append(st.servers, st.idle)
+	}
+	server := st.idle
+	st.idle, server.job, j.waited = server.next, j, 0
+	if key := math.Float64bits(s.now + st.service.next()); s.list.ties {
+		s.list.putAmongTies(server.timer, key)
 	} else {
-		server.next, st.idle = st.idle, server
-		s.list.cancel(server.timer)
+		s.list.climb(server.timer, key)
 	}
-	st.next.arrive(j)
+}
+
+func (server *plainServer) fire(s *simulation, now float64) {
+	st, j, key := server.station, server.job, uint64(never)
+	if st.present--; st.present >= st.onDuty {
+		key = math.Float64bits(now + st.service.next())
+		next := st.line.pop()
+		server.job, next.waited = next, now-next.arrived
+	} else {
+		server.job, server.next, st.idle = nil, st.idle, server
+	}
+	if s.list.ties {
+		s.list.putAmongTies(server.timer, key)
+	} else {
+		s.list.climb(server.timer, key)
+	}
+	m := &st.sole[0]
+	m.complete(j.waited, now-j.arrived)
+	m.delayed += one(j.waited > 0)
+	s.completions++
+	if st.watch != nil {
+		st.watch.complete(now, 0, j.waited, now-j.arrived)
+	}
+	if onto := st.onto; onto == nil {
+		st.next.arrive(j)
+	} else if !onto.join(j, now) {
+		onto.start(j)
+	}
+}
+
+// tell adds to the gauges, sign times, what the visits so far amount to. The
+// area under a count of jobs is the sum of the times that they have spent, so
+// taking that out before some events and putting it back after accounts for them.
+func (st *plain) tell(sign float64) {
+	m := &st.sole[0]
+	present, waiting := gauge{offset: m.response}, gauge{offset: m.wait}
+	for _, server := range st.servers {
+		if j := server.job; j != nil {
+			present.up(j.arrived)
+			waiting.offset += j.waited
+		}
+	}
+	for j := st.line.head; j != nil; j = j.next {
+		present.up(j.arrived)
+		waiting.up(j.arrived)
+	}
+	m.present = gauge{present.level, m.present.offset + float64(sign*present.offset)}
+	m.waiting = gauge{waiting.level, m.waiting.offset + float64(sign*waiting.offset)}
 }
 
 // unusualService names a feature by which a node does more than serve its jobs

@@ -87,7 +87,7 @@ func (s *shifts) apply() {
 	n.sim.list.set(s.timer, s.end())
 }
 
-func (s *shifts) fire() {
+func (s *shifts) fire(*simulation, float64) {
 	s.next()
 	s.apply()
 	s.changed()

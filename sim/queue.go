@@ -284,7 +284,7 @@ func (q *queue) retime() {
 }
 
 // fire ends a service or a quantum.
-func (server *server) fire() {
+func (server *server) fire(*simulation, float64) {
 	q, j := server.queue, server.job
 	q.halt(server)
 	if j.work > 0 {

@@ -55,9 +55,9 @@ func (p *Program) observeNow(b *books, r reading, t *stats.Tally) {
 	case model.State:
 		level = b.nodes[0].sole[0].present.level
 	case model.InQueue:
-		level = b.ledger(r.node).total(b.now, r.class).waiting.level
+		level = b.ledger(r.node).total(r.class).waiting.level
 	default:
-		level = b.ledger(r.node).total(b.now, r.class).present.level
+		level = b.ledger(r.node).total(r.class).present.level
 	}
 	probe := newProbe(r.Selector, p.grid, t)
 	probe.observe(level, 1)
@@ -78,7 +78,7 @@ func (p *Program) readTallies(b *books, window float64, out *Summary) {
 			probe.finish()
 		default:
 			if r.node != metered.node || r.class != metered.class {
-				m, metered = b.ledger(r.node).total(b.now, r.class), r
+				m, metered = b.ledger(r.node).total(r.class), r
 			}
 			*t = p.readMeter(b, r, &m, window)
 		}
@@ -105,9 +105,9 @@ func (p *Program) readMeter(b *books, r reading, m *meter, window float64) stats
 	case model.Wait:
 		return perVisit(m.wait, m.delayed)
 	case model.InSystem:
-		return overTime(m.present.area, window, (m.completed+m.abandoned)*one(m.present.area > 0))
+		return overTime(m.present.areaAt(b.now), window, (m.completed+m.abandoned)*one(m.present.areaAt(b.now) > 0))
 	case model.InQueue:
-		return overTime(m.waiting.area, window, m.delayed+m.abandoned)
+		return overTime(m.waiting.areaAt(b.now), window, m.delayed+m.abandoned)
 	case model.Throughput:
 		return stats.Tally{Weight: time(window), Sum: float64(m.completed), Count: m.completed, Hits: m.completed}
 	case model.Loss:
@@ -117,7 +117,7 @@ func (p *Program) readMeter(b *books, r reading, m *meter, window float64) stats
 	case model.Abandoned:
 		return proportion(m.abandoned, m.arrivals+m.placed)
 	}
-	serving, blocked := m.present.area-m.waiting.area-m.blocked.area, m.blocked.area
+	serving, blocked := m.present.areaAt(b.now)-m.waiting.areaAt(b.now)-m.blocked.areaAt(b.now), m.blocked.areaAt(b.now)
 	duty := float64(p.net.Nodes[r.node].Servers) * window
 	if u := b.nodes[r.node].usage; u != nil {
 		serving, blocked, duty = u.total(b.now, r.class)
@@ -168,7 +168,7 @@ func (p *Program) readControls(b *books, out *Summary) {
 		case c.source >= 0:
 			excess = 1 - float64(float64(b.arrivals[c.source])*c.mean)/out.Measured
 		default:
-			m := b.nodes[c.node].total(b.now, -1)
+			m := b.nodes[c.node].total(-1)
 			excess = (p.grid.time(m.response-m.wait) - float64(float64(m.completed)*c.mean)) / out.Measured
 		}
 		out.Controls = append(out.Controls, excess)

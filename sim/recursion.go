@@ -252,11 +252,11 @@ func (r *recursion) send(o *outflow, passages []passage) {
 // settle brings the gauges up to the present.
 func (r *recursion) settle() {
 	network := &r.network.sole[0].present
-	*network = gauge{since: r.now}
+	*network = gauge{}
 	for i := range r.stages {
 		r.stages[i].settle(r.now)
 		present := r.stages[i].sole[0].present
 		network.level += present.level
-		network.area += present.area
+		network.offset += present.offset
 	}
 }

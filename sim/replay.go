@@ -5,8 +5,8 @@ import "fmt"
 // replay ends a replication once its traces have been played and their jobs have left.
 type replay struct {
 	sim *simulation
-	// traces are still playing; resident jobs, of closed classes, never leave.
-	traces, resident int
+	// traces are still playing. Of the jobs present, the resident ones, of closed classes, never leave.
+	traces, present, resident int
 	// idlePolls have passed in a row with the count of completions unchanged.
 	idlePolls   int
 	completions int64
@@ -25,8 +25,13 @@ func (r *replay) traceEnded() {
 			s.list.cancel(src.timer)
 		}
 	}
-	s.floor = r.resident
-	s.ended = s.inNetwork == s.floor
+	r.checkEnd()
+}
+
+func (r *replay) checkEnd() {
+	if r.traces == 0 && r.present == r.resident {
+		r.sim.end()
+	}
 }
 
 // poll gives up on jobs that will never be served, such as too few for a batch.
@@ -37,6 +42,6 @@ func (r *replay) poll() {
 	}
 	if r.idlePolls > mostIdlePolls {
 		s.fail(fmt.Errorf("%w: the trace has ended, but %d of its jobs are never served; set a horizon",
-			ErrDeadlock, s.inNetwork-r.resident))
+			ErrDeadlock, r.present-r.resident))
 	}
 }

@@ -47,7 +47,7 @@ func (d *dispatcher) arrive(j *job) { d.to[d.rule.pick()].arrive(j) }
 // entranceOf is a node's entrance, or the exit for nil.
 func (s *simulation) entranceOf(n *node) entrance {
 	if n == nil {
-		return &s.exit
+		return s.exit
 	}
 	return n.entrance
 }

@@ -47,7 +47,7 @@ func (st *sharing) arrive(j *job) {
 	st.schedule()
 }
 
-func (st *sharing) fire() {
+func (st *sharing) fire(*simulation, float64) {
 	var j *job
 	st.virtual, j = st.finishes.pop()
 	st.since = st.sim.now

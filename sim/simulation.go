@@ -14,17 +14,17 @@ type simulation struct {
 	books
 	list   eventList
 	actors []actor // by timer
-	jobs   jobs
-	// inNetwork counts jobs, and the replication is over when it falls to floor.
-	inNetwork, floor int
-	entries          int64
+	// last is the latest time that loop may reach.
+	last    float64
+	jobs    jobs
+	entries int64
 
 	program  *Program
 	stations []*node
 	sources  []*source
 	// homes has, for each class with a population, the node where its cycles begin.
 	homes      []*node
-	exit       exit
+	exit       entrance
 	transit    transit
 	priorities priorities
 	families   *family // spare ones
@@ -38,7 +38,7 @@ type simulation struct {
 
 // actor owns a timer. When it fires, it must set the timer again or cancel it.
 type actor interface {
-	fire()
+	fire(s *simulation, now float64)
 }
 
 // entrance is where a job can be sent: a station, a door or a dispatcher before
@@ -53,17 +53,11 @@ func (s *simulation) newTimer(a actor, p phase) int {
 }
 
 func (s *simulation) advance(ctx context.Context, until float64) error {
-	last := min(until, math.MaxFloat64)
-	for s.err == nil && !s.ended {
-		at, timer := s.list.first()
-		if at > last {
-			break
-		}
-		s.now = at
-		s.actors[timer].fire()
-		if s.events++; s.events%pollEvery == 0 {
-			s.poll(ctx)
-		}
+	if s.err == nil && !s.ended {
+		s.last = min(until, math.MaxFloat64)
+		s.tell(-1)
+		s.loop(ctx)
+		s.tell(1)
 	}
 	if math.IsInf(until, 1) {
 		s.ended = true
@@ -79,10 +73,35 @@ func (s *simulation) advance(ctx context.Context, until float64) error {
 	return s.err
 }
 
+func (s *simulation) tell(sign float64) {
+	for _, n := range s.stations {
+		if st, ok := n.station.(*plain); ok {
+			st.tell(sign)
+		}
+	}
+}
+
+func (s *simulation) loop(ctx context.Context) {
+	for {
+		at, timer := s.list.first()
+		if at > s.last {
+			return
+		}
+		s.now = at
+		s.actors[timer].fire(s, at)
+		if s.events++; s.events&(pollEvery-1) == 0 {
+			s.poll(ctx)
+		}
+	}
+}
+
+// end ends the replication after the present event.
+func (s *simulation) end() { s.ended, s.last = true, -1 }
+
 // fail stops the replication at the end of the present event.
 func (s *simulation) fail(err error) {
-	if s.err == nil {
-		s.err = err
+	if s.err == nil && err != nil {
+		s.err, s.last = err, -1
 	}
 }
 
@@ -95,7 +114,9 @@ type stalls struct {
 func (s *simulation) poll(ctx context.Context) {
 	s.fail(ctx.Err())
 	s.fail(s.program.checkResolution(s.now))
-	s.spend()
+	if s.spend() {
+		s.end()
+	}
 	if s.now > s.stalls.now {
 		s.stalls.now, s.stalls.events = s.now, s.events
 	} else if stalled := s.events - s.stalls.events; stalled > 1e6+100*int64(s.jobs.made) {
@@ -141,7 +162,7 @@ func (t *transit) pass(j *job, to entrance) {
 }
 
 // fire delivers one job, so that a service of no length ends before the next.
-func (t *transit) fire() {
+func (t *transit) fire(*simulation, float64) {
 	p := t.jobs[t.next]
 	if t.next++; t.next == len(t.jobs) {
 		t.jobs, t.next = t.jobs[:0], 0

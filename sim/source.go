@@ -22,9 +22,8 @@ type source struct {
 	population int
 }
 
-func (src *source) fire() {
-	s := src.sim
-	at := src.after(s.now)
+func (src *source) fire(s *simulation, now float64) {
+	at := src.after(now)
 	s.list.set(src.timer, at)
 	*src.count++
 	if src.batch == nil {
