@@ -47,15 +47,28 @@ func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, rec
 // buildStation picks the kind of station for a node, and makes its parts.
 func (s *simulation) buildStation(i int) {
 	p := s.program
-	switch {
-	case p.net.Nodes[i].Discipline == model.ProcessorSharing:
-		st := new(sharing)
-		s.openNode(i, &st.node, st)
-		st.build()
-	case p.isPlain(i) && s.record == nil:
+	if s.isPlain(i) {
 		st := new(plain)
 		s.openNode(i, &st.node, st)
 		st.build()
+		return
+	}
+	switch spec, line := &p.net.Nodes[i], s.levelsFor(i); {
+	case line != nil:
+		st := &tiered{levels: *line}
+		s.openNode(i, &st.node, st)
+		st.build()
+	case spec.Discipline == model.ProcessorSharing:
+		st := new(sharing)
+		if s.isBare(i) && !p.ties && spec.Servers != model.Infinite {
+			fast := new(plainSharing)
+			st = &fast.sharing
+			s.openNode(i, &st.node, fast)
+			st.build(fast)
+		} else {
+			s.openNode(i, &st.node, st)
+			st.build(st)
+		}
 	default:
 		q := new(queue)
 		s.openNode(i, &q.node, q)

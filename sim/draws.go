@@ -11,9 +11,10 @@ import (
 // A block of draws starts small, since a replication may need few, and grows
 // only so far that the blocks of a large network stay in cache.
 const (
-	firstBlock = 8
-	largeBlock = 256
-	smallBlock = 32
+	firstBlock   = 8
+	largeBlock   = 256
+	smallBlock   = 32
+	largeNetwork = 64 // nodes
 )
 
 // draws hands out one distribution's values one at a time, made in blocks.
@@ -109,7 +110,7 @@ type replayed struct {
 
 func (p *Program) streams(plan Plan, replication uint64) streams {
 	s := streams{seed: plan.Seed, replication: replication, grid: p.grid, block: largeBlock}
-	if len(p.net.Nodes) > 64 {
+	if len(p.net.Nodes) > largeNetwork {
 		s.block = smallBlock
 	}
 	return s

@@ -67,15 +67,41 @@ func TestEnginesFollowOneSamplePath(t *testing.T) {
 	}
 }
 
-func TestAskingForMoreChangesNoSamplePath(t *testing.T) {
-	toml := poisson("in", 1.2, toQ) + nodeOf("q", unitService, "servers = 2", "to = { q = 0.3 }")
-	plain, general := compile(t, toml, Event, "response"), compile(t, toml, Event, "response", "q:backlog")
-	if !plain.isPlain(0) || general.isPlain(0) {
-		t.Fatal("the two should run on different kinds of station")
-	}
-	plan := Plan{Seed: 1, Duration: 5000}
-	if a, b := summaries(t, plain, plan, 0, 1)[0].Tallies[0], summaries(t, general, plan, 0, 1)[0].Tallies[0]; a != b {
-		t.Errorf("plain %+v, general %+v", a, b)
+// Asking for the spread of a count leaves the fast paths.
+func TestFastPathsFollowTheGeneralOnes(t *testing.T) {
+	two := classes + poisson("lo", 0.7, toQ, lo) + poisson("hi", 0.7, toQ, hi)
+	crowd := classes + poisson("lo", 3, toQ, lo) + poisson("hi", 3, toQ, hi)
+	const (
+		feedback  = "servers = 2\nto = { q = 0.25 }"
+		impatient = `patience = { dist = "exp", mean = 8 }`
+	)
+	for _, c := range []struct {
+		kind, toml string
+	}{
+		{"plain", poisson("in", 1.2, toQ) + nodeOf("q", unitService, feedback)},
+		{"tiered", two + nodeOf("q", unitService, feedback)},
+		{"tiered", two + nodeOf("q", unitService, feedback, priority)},
+		{"tiered", two + nodeOf("q", unitService, feedback, priority, resume)},
+		{"tiered", two + nodeOf("q", unitService, feedback, priority, resume, impatient)},
+		{"tiered", crowd + nodeOf("q", unitService, feedback, impatient)},
+		{"tiered", crowd + nodeOf("q", unitService, "servers = 4", priority, resume) + nodeOf("q.class.lo", impatient)},
+		{"plainSharing", two + nodeOf("q", unitService, feedback, `discipline = "ps"`)},
+		{"plainSharing", crowd + nodeOf("q", unitService, "servers = 5", "capacity = 90", `discipline = "ps"`)},
+	} {
+		metrics := []string{"response", "in_system", "q:in_queue", "q:in_system", "q:utilization", "q:wait", "q:abandoned", "q:p90(response)"}
+		fast := compile(t, c.toml, Event, metrics...)
+		general := compile(t, c.toml, Event, append(metrics, "q:var(in_system)", "var(in_system)")...)
+		plan := Plan{Seed: 1, Warmup: 50, Duration: 2000}
+		for p, isFast := range map[*Program]bool{fast: true, general: false} {
+			if kind := fmt.Sprintf("%T", p.newSimulation(plan, 0, p.newSummary(plan), nil).stations[0].station); (kind == "*sim."+c.kind) != isFast {
+				t.Fatalf("a %s runs\n%s", kind, c.toml)
+			}
+		}
+		got, want := summaries(t, fast, plan, 0, 1)[0], summaries(t, general, plan, 0, 1)[0]
+		want.Tallies = want.Tallies[:len(metrics)]
+		if diff := cmp.Diff(want, got, sameSummary); diff != "" {
+			t.Errorf("%s(-general +fast):\n%s", c.toml, diff)
+		}
 	}
 }
 

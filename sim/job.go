@@ -13,10 +13,12 @@ type job struct {
 	row             int32 // which of its source's arrivals brought it
 	origin          *source
 	// parent is the job that this one is a copy of.
-	parent *job
-	number int64
-
+	parent   *job
 	previous *job
+
+	// expires is when its patience ends, if a guard and not a deadline sees to that.
+	expires float64
+	number  int64
 	// at is the node it is visiting; set only where a log needs it.
 	at *node
 	// since is when it last began to wait, to be served or to be blocked.

@@ -182,10 +182,10 @@ func (w *watch) completeAll(s *laneState, i int) {
 		return
 	}
 	for k := range w.all.wait {
-		w.all.wait[k].observeAll(s.waits[i][:], s.wait[i], s.delayed[i])
+		w.all.wait[k].observeSummed(s.waits[i][:], s.wait[i], s.delayed[i])
 	}
 	for k := range w.all.response {
-		w.all.response[k].observeAll(s.responses[i][:], s.response[i], laneBlock)
+		w.all.response[k].observeSummed(s.responses[i][:], s.response[i], laneBlock)
 	}
 }
 

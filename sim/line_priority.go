@@ -15,10 +15,17 @@ type levels struct {
 }
 
 func newPriority(q *queue) line {
-	p := &q.sim.priorities
+	if l := newLevels(&q.sim.priorities); l != nil {
+		return l
+	}
+	return newOrdered(q.sim.priorities.of)
+}
+
+// newLevels is nil if the priorities are drawn, or too many.
+func newLevels(p *priorities) *levels {
 	distinct := slices.Compact(slices.Sorted(slices.Values(p.fixed)))
 	if p.drawn != nil || len(distinct) > 64 {
-		return newOrdered(p.of)
+		return nil
 	}
 	l := &levels{lists: make([]fcfs, len(distinct)), ofClass: make([]int, len(p.fixed))}
 	for class, priority := range p.fixed {

@@ -7,11 +7,13 @@ import (
 
 // patience makes jobs leave a line when their time is up.
 type patience struct {
-	queue *queue
+	sim   *simulation
 	times []*draws // by class; nil for a class that waits for ever
 	spare *deadline
 	// watching counts the jobs that have a deadline.
 	watching int
+	// abandon is the station's part, which includes forgetting the deadline.
+	abandon func(*job)
 }
 
 // deadline is the timer of one waiting job.
@@ -22,19 +24,19 @@ type deadline struct {
 	next     *deadline
 }
 
-func newPatience(q *queue) *patience {
-	times := q.perClass("patience", q.spec.Patience, func(c model.NodeClass) dist.Distribution { return c.Patience })
+func newPatience(n *node, abandon func(*job)) *patience {
+	times := n.perClass("patience", n.spec.Patience, func(c model.NodeClass) dist.Distribution { return c.Patience })
 	if times == nil {
 		return nil
 	}
-	return &patience{queue: q, times: times}
+	return &patience{sim: n.sim, times: times, abandon: abandon}
 }
 
 func (p *patience) watch(j *job) {
 	if p.times[j.class] == nil {
 		return
 	}
-	s, d := p.queue.sim, p.spare
+	s, d := p.sim, p.spare
 	if d == nil {
 		d = &deadline{patience: p}
 		d.timer = s.newTimer(d, abandoning)
@@ -47,12 +49,13 @@ func (p *patience) watch(j *job) {
 func (p *patience) forget(j *job) {
 	d := j.deadline
 	p.watching--
-	p.queue.sim.list.cancel(d.timer)
+	p.sim.list.cancel(d.timer)
 	d.next, p.spare, j.deadline = p.spare, d, nil
 }
 
-func (d *deadline) fire(*simulation, float64) {
-	q, j := d.patience.queue, d.job
+func (d *deadline) fire(*simulation, float64) { d.patience.abandon(d.job) }
+
+func (q *queue) abandon(j *job) {
 	if q.batches != nil && q.batches.start() && j.begun {
 		return // a batch was due to start at this instant, and took it
 	}

@@ -3,8 +3,6 @@ package sim
 import (
 	"math"
 
-	"github.com/kendall-sim/kendall/dist"
-	"github.com/kendall-sim/kendall/internal/network"
 	"github.com/kendall-sim/kendall/model"
 )
 
@@ -31,10 +29,9 @@ type plainServer struct {
 }
 
 // isPlain reports whether node i needs nothing that plain lacks.
-func (p *Program) isPlain(i int) bool {
-	node, needs := &p.net.Nodes[i], p.needs[i]
-	return len(p.net.Classes) == 1 && unusualService(node) == "" && !node.Impatient() && !node.Block &&
-		!p.net.MayBlock(i) && !needs.levels && !needs.backlog && !needs.jockey
+func (s *simulation) isPlain(i int) bool {
+	spec := &s.program.net.Nodes[i]
+	return len(spec.Visits) == 1 && spec.Discipline == model.FCFS && !spec.Impatient() && s.isBare(i)
 }
 
 func (st *plain) build() {
@@ -123,47 +120,4 @@ func (st *plain) tell(sign float64) {
 	}
 	m.present = gauge{present.level, m.present.offset + float64(sign*present.offset)}
 	m.waiting = gauge{waiting.level, m.waiting.offset + float64(sign*waiting.offset)}
-}
-
-// unusualService names a feature by which a node does more than serve its jobs
-// in order of arrival on equal servers, or is empty.
-func unusualService(node *network.Node) string {
-	_, traced := node.Visits[0].Service.(dist.Trace)
-	switch {
-	case node.Discipline != model.FCFS:
-		return "discipline " + string(node.Discipline)
-	case perServer(node):
-		return "servers of their own"
-	case traced:
-		return "a service trace"
-	case node.Shifts != nil:
-		return "a schedule of servers"
-	case node.Speed != nil:
-		return "speed"
-	case node.Batch != nil:
-		return "batch service"
-	case node.Vacation != nil || node.Setup != nil || node.Breakdown != nil:
-		return "vacations, setup or breakdowns"
-	}
-	return ""
-}
-
-// servicePurpose names the stream of a node's services when there is one class.
-func servicePurpose(node *network.Node) string {
-	for _, own := range node.Classes {
-		if own.Service != nil {
-			return "service/" + own.Class
-		}
-	}
-	return "service"
-}
-
-// routePurpose does the same for its routing.
-func routePurpose(node *network.Node) string {
-	for _, own := range node.Classes {
-		if own.To != nil {
-			return "route/" + own.Class
-		}
-	}
-	return "route"
 }

@@ -67,8 +67,8 @@ func (p *probe) bin(x, weight float64) {
 	}
 }
 
-// observeAll observes each of xs with weight 1, given their sum and how many are not zero.
-func (p *probe) observeAll(xs []float64, sum float64, nonzero int64) {
+// observeSummed observes each of xs with weight 1, given their sum and how many are not zero.
+func (p *probe) observeSummed(xs []float64, sum float64, nonzero int64) {
 	if p.statistic != model.Quantile || p.grid.lattice() {
 		for _, x := range xs {
 			p.observe(x, 1)
@@ -118,5 +118,19 @@ type probes []probe
 func (ps probes) observe(x, weight float64) {
 	for i := range ps {
 		ps[i].observe(x, weight)
+	}
+}
+
+func (ps probes) observeAll(xs []float64) {
+	if len(ps) == 0 {
+		return
+	}
+	sum, nonzero := 0.0, int64(0)
+	for _, x := range xs {
+		sum += x
+		nonzero += one(x > 0)
+	}
+	for i := range ps {
+		ps[i].observeSummed(xs, sum, nonzero)
 	}
 }

@@ -71,7 +71,7 @@ func (q *queue) build(index int) {
 	}
 	q.pool = newPool(q)
 	q.preemption = newPreemption(q)
-	q.patience = newPatience(q)
+	q.patience = newPatience(&q.node, q.abandon)
 	q.batches = newBatches(q)
 	q.pace = newPace(&q.node)
 	if q.sim.program.net.MayBlock(index) {

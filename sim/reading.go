@@ -39,6 +39,11 @@ func (p *Program) attachProbes(b *books, out *Summary) {
 			l.watch.points = b.streams.stream(r.Node, "backlog")
 		}
 	}
+	for _, i := range p.probed {
+		if w := b.ledger(p.readings[i].node).watch; w.block == nil && len(p.net.Nodes) <= largeNetwork {
+			w.useBlock()
+		}
+	}
 }
 
 // clearTally empties a tally and keeps its histogram's memory.

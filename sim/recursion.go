@@ -67,6 +67,8 @@ func (p *Program) feedForward() ([]int, error) {
 
 func beyondRecursion(node *network.Node) string {
 	switch {
+	case node.Discipline != model.FCFS:
+		return "discipline " + string(node.Discipline)
 	case node.Balks() || node.Impatient():
 		return "balking or patience"
 	case node.Block || node.Overflow != network.None || node.Jockey != nil:
@@ -76,7 +78,7 @@ func beyondRecursion(node *network.Node) string {
 	case node.Visits[0].To.Dispatch != model.AtRandom:
 		return "a dispatch rule"
 	}
-	return unusualService(node)
+	return unusualServers(node)
 }
 
 // recursion is the engine with no event list. It takes a stretch of time at a

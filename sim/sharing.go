@@ -16,8 +16,8 @@ type sharing struct {
 	finishes heap[*job]
 }
 
-func (st *sharing) build() {
-	st.timer = st.sim.newTimer(st, completing)
+func (st *sharing) build(owner actor) {
+	st.timer = st.sim.newTimer(owner, completing)
 	st.service = st.services()
 	st.pace = newPace(&st.node)
 	if st.onDuty < math.MaxInt {

@@ -197,7 +197,7 @@ func (st *stage) depart(end float64, passages []passage) []passage {
 
 // trim gives back memory in a large network, where each node is busy only briefly.
 func (st *stage) trim() {
-	if len(st.engine.stages) > 64 && cap(st.leaving) > 64+4*len(st.leaving) {
+	if len(st.engine.stages) > largeNetwork && cap(st.leaving) > 64+4*len(st.leaving) {
 		st.leaving = append([]stay(nil), st.leaving...)
 	}
 }

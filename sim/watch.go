@@ -7,6 +7,8 @@ import (
 
 // watch feeds the probes of one node, or of the network.
 type watch struct {
+	// block is set if the only probes are of the waits and responses of all classes.
+	block   *visitBlock
 	all     view
 	classes []view // nil unless a class was asked about
 	// levels reports that some probe needs every change in the number of jobs.
@@ -14,6 +16,25 @@ type watch struct {
 	periods periods
 	backlog probes
 	points  *dist.Stream // for quantiles of backlog
+}
+
+// visitBlock collects visits, since probes take them several times faster in bulk.
+type visitBlock struct {
+	size             uint8 // wraps round when the block is full
+	waits, responses [256]float64
+}
+
+// useBlock sets block if it may, once all probes are attached.
+func (w *watch) useBlock() {
+	if !w.levels && w.classes == nil && w.all.gap == nil && len(w.all.wait)+len(w.all.response) > 0 {
+		w.block = new(visitBlock)
+	}
+}
+
+func (w *watch) showBlock(size int) {
+	w.all.wait.observeAll(w.block.waits[:size])
+	w.all.response.observeAll(w.block.responses[:size])
+	w.block.size = 0
 }
 
 // view holds the probes of one class, or of all.
@@ -153,6 +174,13 @@ func (w *watch) arrive(class int32, found float64) {
 }
 
 func (w *watch) complete(now float64, class int32, wait, response float64) {
+	if b := w.block; b != nil {
+		b.waits[b.size], b.responses[b.size] = wait, response
+		if b.size++; b.size == 0 {
+			w.showBlock(len(b.waits))
+		}
+		return
+	}
 	w.periods.jobs++
 	w.all.complete(now, wait, response)
 	if w.classes != nil {
@@ -173,6 +201,9 @@ func (v *view) complete(now, wait, response float64) {
 
 // flush shows the probes all that happened up to now, the end of an instant.
 func (w *watch) flush(now float64) {
+	if w.block != nil {
+		w.showBlock(int(w.block.size))
+	}
 	w.all.flush(now)
 	for i := range w.classes {
 		w.classes[i].flush(now)

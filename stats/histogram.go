@@ -61,6 +61,7 @@ func (h *Histogram) Add(x, weight float64) {
 // AddAll records each of xs with weight 1.
 func (h *Histogram) AddAll(xs []float64) {
 	for len(xs) > 0 {
+		xs = xs[h.addFours(xs):]
 		if xs = xs[h.addInside(xs):]; len(xs) > 0 {
 			h.addOutside(xs[0], 1)
 			xs = xs[1:]
