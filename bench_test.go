@@ -54,6 +54,21 @@ func mesh(nodes int) workload {
 	return workload{toml: source("in", 0.16*float64(nodes), "to = ["+strings.Join(names, ", ")+"]") + text.String(), rate: 0.8 * float64(nodes)}
 }
 
+// ring is stations at load 0.8 in rows of five, each row fed by the source and by the row before.
+func ring(nodes int) workload {
+	var text strings.Builder
+	var heads []string
+	for i := 1; i <= nodes; i++ {
+		if i%5 == 0 {
+			heads = append(heads, fmt.Sprintf(`"n%d"`, i%nodes+1))
+			text.WriteString(station(i, fmt.Sprintf("to = { n%d = 0.2 }", i%nodes+1)))
+		} else {
+			text.WriteString(station(i, fmt.Sprintf(`to = "n%d"`, i+1)))
+		}
+	}
+	return workload{toml: source("in", 0.128*float64(nodes), "to = ["+strings.Join(heads, ", ")+"]") + text.String(), rate: 0.8 * float64(nodes)}
+}
+
 // farm is ten stations at load 0.9 behind a dispatcher.
 func farm(keys ...string) workload {
 	text := source("in", 9, append(keys, `to = ["n1", "n2", "n3", "n4", "n5", "n6", "n7", "n8", "n9", "n10"]`)...)
@@ -97,7 +112,7 @@ func (w workload) run(b *testing.B, name string, engine sim.Engine) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		plan, count := sim.Plan{Seed: 1, Duration: max(1e6/w.rate, 1000)}, 1
+		plan, count := sim.Plan{Seed: 1, Duration: max(1e6/w.rate, 500)}, 1
 		if program.Engine() == sim.Recursion {
 			count = sim.Lanes
 		}
@@ -163,7 +178,9 @@ func BenchmarkFeature(b *testing.B) {
 }
 
 func BenchmarkScale(b *testing.B) {
-	mesh(1000).run(b, "1000-nodes", sim.Event)
-	mesh(10_000).run(b, "10000-nodes", sim.Event)
+	for _, nodes := range []int{1000, 10_000} {
+		ring(nodes).run(b, fmt.Sprint("ring-", nodes), sim.Event)
+		mesh(nodes).run(b, fmt.Sprint("mesh-", nodes), sim.Event)
+	}
 	oneStation(10_000).run(b, "10000-servers", sim.Event)
 }

@@ -47,6 +47,12 @@ func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, rec
 // buildStation picks the kind of station for a node, and makes its parts.
 func (s *simulation) buildStation(i int) {
 	p := s.program
+	if s.isPlain(i) && s.isCrowded(i) {
+		st := new(crowd)
+		s.openNode(i, &st.node, st)
+		st.build()
+		return
+	}
 	if s.isPlain(i) {
 		st := new(plain)
 		s.openNode(i, &st.node, st)
@@ -117,6 +123,9 @@ func (s *simulation) buildEntrance(i int) {
 	n.entrance = n.station
 	if s.program.needs[i].door {
 		n.entrance = newDoor(n)
+		if st, ok := n.station.(*tiered); ok && n.spec.Capacity == 0 && !n.spec.Balks() {
+			n.entrance = (*tieredDoor)(st)
+		}
 	}
 	if slices.Contains(s.homes, n) {
 		n.entrance = &cycleGate{n, n.entrance}

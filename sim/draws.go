@@ -19,10 +19,6 @@ const (
 
 // draws hands out one distribution's values one at a time, made in blocks.
 type draws struct {
-	// block is in reverse, which makes next small enough to be inlined.
-	block []float64
-	left  int
-
 	most    int
 	grid    grid // zero for what is not a time
 	law     dist.Distribution
@@ -31,6 +27,10 @@ type draws struct {
 	// trace is set if law is one, and row is the next of its values to load.
 	trace *dist.Trace
 	row   int
+
+	// block is in reverse, which makes next small enough to be inlined.
+	block []float64
+	left  int
 }
 
 func (d *draws) next() float64 {

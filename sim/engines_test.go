@@ -79,16 +79,22 @@ func TestFastPathsFollowTheGeneralOnes(t *testing.T) {
 		kind, toml string
 	}{
 		{"plain", poisson("in", 1.2, toQ) + nodeOf("q", unitService, feedback)},
+		{"crowd", poisson("in", 50, toQ) + nodeOf("q", unitService, "servers = 70", "to = { q = 0.25 }")},
+		{"crowd", poisson("in", 3, toQ) + nodeOf("q", unitService, `servers = "inf"`, "to = { q = 0.25 }")},
 		{"tiered", two + nodeOf("q", unitService, feedback)},
 		{"tiered", two + nodeOf("q", unitService, feedback, priority)},
 		{"tiered", two + nodeOf("q", unitService, feedback, priority, resume)},
 		{"tiered", two + nodeOf("q", unitService, feedback, priority, resume, impatient)},
 		{"tiered", crowd + nodeOf("q", unitService, feedback, impatient)},
 		{"tiered", crowd + nodeOf("q", unitService, "servers = 4", priority, resume) + nodeOf("q.class.lo", impatient)},
+		{"tiered", crowd + nodeOf("q", unitService, priority, resume, `patience = { dist = "exp", mean = 20 }`)},
 		{"plainSharing", two + nodeOf("q", unitService, feedback, `discipline = "ps"`)},
 		{"plainSharing", crowd + nodeOf("q", unitService, "servers = 5", "capacity = 90", `discipline = "ps"`)},
 	} {
 		metrics := []string{"response", "in_system", "q:in_queue", "q:in_system", "q:utilization", "q:wait", "q:abandoned", "q:p90(response)"}
+		if strings.Contains(c.toml, `"inf"`) {
+			metrics = slices.DeleteFunc(metrics, func(m string) bool { return m == "q:utilization" })
+		}
 		fast := compile(t, c.toml, Event, metrics...)
 		general := compile(t, c.toml, Event, append(metrics, "q:var(in_system)", "var(in_system)")...)
 		plan := Plan{Seed: 1, Warmup: 50, Duration: 2000}
@@ -102,6 +108,22 @@ func TestFastPathsFollowTheGeneralOnes(t *testing.T) {
 		if diff := cmp.Diff(want, got, sameSummary); diff != "" {
 			t.Errorf("%s(-general +fast):\n%s", c.toml, diff)
 		}
+	}
+}
+
+// Looking ahead, which only long event lists do, must leave the path alone.
+func TestLongEventListsFollowTheRecursion(t *testing.T) {
+	var row strings.Builder
+	for i := range beyondCache / 4 {
+		row.WriteString(nodeOf(fmt.Sprint("n", i), unitService, fmt.Sprintf("to = { n%d = 0.5, q = 0.25 }", i+1)))
+		row.WriteString(poisson(fmt.Sprint("s", i), 0.4, fmt.Sprintf(`to = "n%d"`, i)))
+	}
+	row.WriteString(nodeOf(fmt.Sprint("n", beyondCache/4), unitService))
+	toml := row.String() + poisson("in", beyondCache/4, toQ) + nodeOf("q", unitService, "servers = 1250")
+	metrics, plan := []string{"response", "in_system", "q:wait", "q:utilization", "n9:in_queue"}, Plan{Seed: 1, Warmup: 5, Duration: 20}
+	want := summaries(t, compile(t, toml, Recursion, metrics...), plan, 0, 1)[0]
+	if diff := cmp.Diff(want, summaries(t, compile(t, toml, Event, metrics...), plan, 0, 1)[0], sameSummary); diff != "" {
+		t.Errorf("(-recursion +event):\n%s", diff)
 	}
 }
 

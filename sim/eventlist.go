@@ -108,6 +108,15 @@ func (l *eventList) climb(timer int, key uint64) {
 	}
 }
 
+// enter is climb for a timer that is not set, and stops at the first rival that it
+// loses to. In a tall tree that saves more than the mispredicted branch costs.
+func (l *eventList) enter(timer int, key uint64) {
+	tree := l.tree
+	for i := uint(len(tree)>>1 + timer); i > 0 && key < tree[i].at; i >>= 1 {
+		tree[i] = entry{key, timer}
+	}
+}
+
 func (l *eventList) putAmongTies(timer int, key uint64) {
 	l.serial++
 	l.ranks[timer] = l.ranks[timer]>>phaseShift<<phaseShift | l.serial

@@ -23,8 +23,13 @@ func TestEventListAgreesWithASearch(t *testing.T) {
 				timers = append(timers, timer{at: math.Inf(1), phase: p})
 			}
 			i := rapid.IntRange(0, len(timers)-1).Draw(t, "timer")
+			unset := math.IsInf(timers[i].at, 1)
 			timers[i].at, timers[i].serial = rapid.SampledFrom([]float64{0, 1, 2.5, 7, math.Inf(1)}).Draw(t, "at"), serial
-			l.set(i, timers[i].at)
+			if unset && !l.ties && rapid.Bool().Draw(t, "enter") {
+				l.enter(i, math.Float64bits(timers[i].at))
+			} else {
+				l.set(i, timers[i].at)
+			}
 
 			want := timers[0]
 			for _, o := range timers {

@@ -16,25 +16,28 @@ type job struct {
 	parent   *job
 	previous *job
 
-	// expires is when its patience ends, if a guard and not a deadline sees to that.
-	expires float64
-	number  int64
-	// at is the node it is visiting; set only where a log needs it.
-	at *node
 	// since is when it last began to wait, to be served or to be blocked.
-	since, started, served float64
+	since float64
 	// size is the work it needs here, and work what is left of that. Both are
 	// negative until drawn.
-	size, work float64
-	priority   float64
+	work, size float64
+	deadline   *deadline
+	// expires is when its patience ends, if a guard and not a deadline sees to that.
+	expires         float64
+	started, served float64
+	// at is the node it is visiting; set only where a log needs it.
+	at *node
+
+	number   int64
+	priority float64
 	// rank and then order place it in line.
-	rank     float64
-	order    int64
-	deadline *deadline
+	rank  float64
+	order int64
 	// family is set while its copies stand in for it.
 	family *family
 
 	begun, cycling, blocked bool
+	_                       [16]byte // three whole cache lines
 }
 
 func (j *job) closed() bool { return j.origin != nil && j.origin.population > 0 }

@@ -23,10 +23,10 @@ func (g *gauge) restart(now float64) { *g = gaugeAt(now, g.level, 0) }
 
 // meter holds what is always measured of one class at one node, or in the network.
 type meter struct {
-	present, waiting gauge
 	// Of the completed visits, delayed had to wait; wait and response are sums.
 	completed, delayed int64
 	wait, response     float64
+	present, waiting   gauge
 
 	blocked                              gauge
 	arrivals, refused, balked, abandoned int64
@@ -49,11 +49,11 @@ func (m *meter) restart(now float64) {
 
 // ledger is all that is measured at one node, or of the network.
 type ledger struct {
+	// watch is set only if more than means were asked for.
+	watch *watch
 	// sole is the meter if there is one class, kept inline for speed.
 	sole   [1]meter
 	meters []meter
-	// watch is set only if more than means were asked for.
-	watch *watch
 	// usage is set only if jobs in service are not servers at work.
 	usage *usage
 }

@@ -36,6 +36,9 @@ func (l lottery) draw(s *dist.Stream) int {
 	if len(l) == 2 {
 		return int(one(l[0] <= u))
 	}
+	if guess := int(u * float64(len(l))); len(l) > 16 && guess > 0 && l[guess-1] <= u && u < l[guess] {
+		return guess // as it is when the weights are equal
+	}
 	for size := len(l); size > 1; size -= size / 2 {
 		first += size / 2 & -int(one(l[first+size/2-1] <= u))
 	}

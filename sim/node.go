@@ -11,11 +11,12 @@ type node struct {
 	sim *simulation
 	// present counts jobs, and next takes those that have been served.
 	present int
-	next    entrance
+	// onDuty is the largest int for "inf", as capacity is where there is no limit.
+	onDuty int
+	next   entrance
 	ledger
 
-	// capacity is the largest int where there is no limit, as onDuty is for "inf".
-	capacity, onDuty int
+	capacity int
 	// Jobs arrive at entrance, which leads through any gates and door to station.
 	entrance, station entrance
 	spec              *network.Node

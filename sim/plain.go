@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"iter"
 	"math"
 
 	"github.com/kendall-sim/kendall/model"
@@ -10,13 +11,14 @@ import (
 // class and no other feature. It follows the same sample path. Its gauges are
 // not touched by events: see tell.
 type plain struct {
-	line fifo
+	// What an event touches lies together, from the end of service to the start of node.
+	service draws
+	first   plainServer
+	line    fifo
 	// onto is next, if that is a plain station with nothing before it.
 	onto *plain
+	idle *plainServer
 	node
-	first   plainServer
-	service draws
-	idle    *plainServer
 	servers []*plainServer
 }
 
@@ -88,11 +90,7 @@ func (server *plainServer) fire(s *simulation, now float64) {
 	} else {
 		s.list.climb(server.timer, key)
 	}
-	m := &st.sole[0]
-	m.complete(j.waited, now-j.arrived)
-	m.delayed += one(j.waited > 0)
-	s.completions++
-	if st.watch != nil {
+	if st.book(s, j, now); st.watch != nil {
 		st.watch.complete(now, 0, j.waited, now-j.arrived)
 	}
 	if onto := st.onto; onto == nil {
@@ -102,14 +100,32 @@ func (server *plainServer) fire(s *simulation, now float64) {
 	}
 }
 
+func (st *plain) book(s *simulation, j *job, now float64) {
+	m := &st.sole[0]
+	m.complete(j.waited, now-j.arrived)
+	m.delayed += one(j.waited > 0)
+	s.completions++
+}
+
 // tell adds to the gauges, sign times, what the visits so far amount to. The
 // area under a count of jobs is the sum of the times that they have spent, so
 // taking that out before some events and putting it back after accounts for them.
 func (st *plain) tell(sign float64) {
+	st.tellOf(sign, func(yield func(*job) bool) {
+		for _, server := range st.servers {
+			if !yield(server.job) {
+				return
+			}
+		}
+	})
+}
+
+// tellOf is tell, given the job of each server.
+func (st *plain) tellOf(sign float64, served iter.Seq[*job]) {
 	m := &st.sole[0]
 	present, waiting := gauge{offset: m.response}, gauge{offset: m.wait}
-	for _, server := range st.servers {
-		if j := server.job; j != nil {
+	for j := range served {
+		if j != nil {
 			present.up(j.arrived)
 			waiting.offset += j.waited
 		}

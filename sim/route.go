@@ -23,7 +23,7 @@ func ruleFor(c choice) rule {
 	case network.Chosen:
 		return newCustomRule(c)
 	default:
-		return &atRandom{lotteryOf(c.route.Branches), c.stream}
+		return newSplit(c)
 	}
 }
 
@@ -32,6 +32,7 @@ type choice struct {
 	sim    *simulation
 	route  network.Route
 	nodes  []*node // nil for the exit
+	to     []entrance
 	stream *dist.Stream
 }
 
@@ -83,7 +84,10 @@ func (s *simulation) newOutlet(route network.Route, element, purpose string) out
 	case route.Dispatch == model.Fork:
 		return outlet{to: &fork{sim: s, to: to}}
 	}
-	d := &dispatcher{rule: ruleFor(choice{s, route, nodes, s.streams.stream(element, purpose)}), nodes: nodes, to: to}
+	d := &dispatcher{rule: ruleFor(choice{s, route, nodes, to, s.streams.stream(element, purpose)}), nodes: nodes, to: to}
+	if direct, ok := d.rule.(entrance); ok {
+		return outlet{to: direct, dispatcher: d}
+	}
 	return outlet{to: d, dispatcher: d}
 }
 
@@ -151,13 +155,6 @@ func (o *onward) arrive(j *job) {
 	o.sim.become(j, o.nextClass(j.class))
 	o.outlets[j.class].to.arrive(j)
 }
-
-type atRandom struct {
-	lottery lottery
-	stream  *dist.Stream
-}
-
-func (r *atRandom) pick() int { return r.lottery.draw(r.stream) }
 
 type roundRobin struct {
 	branches, next int

@@ -18,6 +18,7 @@ type simulation struct {
 	last    float64
 	jobs    jobs
 	entries int64
+	ahead   lookAhead
 
 	program  *Program
 	stations []*node
@@ -75,7 +76,7 @@ func (s *simulation) advance(ctx context.Context, until float64) error {
 
 func (s *simulation) tell(sign float64) {
 	for _, n := range s.stations {
-		if st, ok := n.station.(*plain); ok {
+		if st, ok := n.station.(interface{ tell(sign float64) }); ok {
 			st.tell(sign)
 		}
 	}
@@ -89,6 +90,9 @@ func (s *simulation) loop(ctx context.Context) {
 		}
 		s.now = at
 		s.actors[timer].fire(s, at)
+		if len(s.list.tree) >= beyondCache {
+			s.ahead.step(s, timer)
+		}
 		if s.events++; s.events&(pollEvery-1) == 0 {
 			s.poll(ctx)
 		}

@@ -41,7 +41,7 @@ type guard struct {
 }
 
 // guarded jobs at most are ahead of one that joins the guard; one further back gets a timer.
-const guarded = 24
+const guarded = 48
 
 // levelsFor is the line of node i if tiered can run it, and else nil.
 func (s *simulation) levelsFor(i int) *levels {
@@ -91,6 +91,17 @@ func (st *tiered) arrive(j *job) {
 		st.guard.at = j.expires
 		s.list.climb(st.guard.timer, math.Float64bits(j.expires))
 	}
+}
+
+// tieredDoor is the fast path of a door that turns nobody away.
+type tieredDoor tiered
+
+func (d *tieredDoor) arrive(j *job) {
+	if d.watch != nil {
+		d.watch.arrive(j.class, float64(d.present))
+	}
+	d.meters[j.class].arrivals++
+	(*tiered)(d).arrive(j)
 }
 
 func (st *tiered) hire() *tieredServer {

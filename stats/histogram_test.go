@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -108,6 +109,24 @@ func FuzzHistogramEncoding(f *testing.F) {
 			pooled.Merge(&read)
 			pooled.Add(3, 1)
 			pooled.Quantile(0.5)
+		}
+	})
+}
+
+func TestAddAllIsAddInTurn(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		value := rapid.OneOf(rapid.Float64Range(0.01, 100), rapid.Just(0.0), rapid.Float64Range(1, 2), rapid.Float64Range(-1e-9, 1e30))
+		bits := rapid.IntRange(1, 8).Draw(t, "bits")
+		bulk, single := NewHistogram(bits), NewHistogram(bits)
+		xs := rapid.SliceOfN(value, 50, 100).Draw(t, "values")
+		for range 2 * maxListed / len(xs) { // far enough to reach the buckets
+			bulk.AddAll(xs)
+			for _, x := range xs {
+				single.Add(x, 1)
+			}
+		}
+		if !reflect.DeepEqual(bulk, single) {
+			t.Fatal("the histograms differ")
 		}
 	})
 }
