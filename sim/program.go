@@ -94,13 +94,6 @@ func (p *Program) Engine() Engine { return p.engine }
 // Period is the common period of the scenario's periodic schedules, or 0.
 func (p *Program) Period() float64 { return p.period }
 
-// Lattice reports whether some of the scenario's times take fixed values, so
-// that every replication may cut the window's edges at the same phase.
-func (p *Program) Lattice() bool {
-	chain := p.net.Scenario.Chain
-	return p.grid.lattice() || chain != nil && !chain.Continuous
-}
-
 // Deterministic reports whether all replications are the same.
 func (p *Program) Deterministic() bool { return !p.random }
 

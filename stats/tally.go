@@ -1,5 +1,5 @@
 // Package stats turns what replications observed into estimates with
-// confidence intervals, and judges an estimate against a reference.
+// confidence intervals.
 package stats
 
 // Tally is what one replication, or several pooled, observed of one metric.

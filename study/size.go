@@ -248,7 +248,11 @@ func (z *sizing) shortfalls(require []string) string {
 	var phrases []string
 	for start, end := 0, 1; start < len(tried); end++ {
 		if why := z.shortfall(tried[start], require); end == len(tried) || z.shortfall(tried[end], require) != why {
-			phrases, start = append(phrases, z.span(tried[start], tried[end-1])+" "+why), end
+			subject := z.span(tried[start], tried[end-1])
+			if end-start > 1 {
+				subject = "each tried from " + subject
+			}
+			phrases, start = append(phrases, subject+" "+why), end
 		}
 	}
 	return ": " + strings.Join(phrases, "; ")

@@ -246,7 +246,7 @@ func (v *verification) whyUndecided(r *Result, undecided []int) string {
 		row = undecided[0]
 		subject = text.Excerpt(r.Metrics[row].Selector) + " is"
 		if len(undecided) > 1 {
-			subject = fmt.Sprintf("%s and %d more are", text.Excerpt(r.Metrics[row].Selector), len(undecided)-1)
+			subject = fmt.Sprintf("%s, like %d more, is", text.Excerpt(r.Metrics[row].Selector), len(undecided)-1)
 		}
 	}
 	reason := fmt.Sprintf("the budget of %g events cannot make its interval narrow enough; raise max_events or tolerance", float64(v.run.MaxEvents))
