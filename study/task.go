@@ -104,13 +104,19 @@ func (l *listing) compile(engine sim.Engine) (*compiled, error) {
 // Pilot reports whether t only serves to plan the study.
 func (t Task) Pilot() bool { return t.plan.Slices > 0 }
 
-// Events is a rough forecast of the task's work, for an executor that sends small
-// tasks together. It may be +Inf, and is 0 for a task that was decoded.
+// Events is a rough forecast of the task's work, in events of the event engine, for an
+// executor that sends small tasks together. It may be +Inf, and is 0 for a task that was decoded.
 func (t Task) Events() float64 {
 	if t.rate == 0 {
 		return 0
 	}
-	return float64(t.count) * max(t.rate*(t.plan.Warmup+t.plan.Duration), leastCost)
+	events := t.rate * (t.plan.Warmup + t.plan.Duration)
+	// The means of one station come from vector lanes, which are this much faster.
+	const laneGain = 16
+	if c := t.compiled; c.program.Engine() == sim.Recursion && len(c.network.Nodes) == 1 && len(c.holder) == 0 && !t.Pilot() {
+		events /= laneGain
+	}
+	return float64(t.count) * max(events, leastCost)
 }
 
 // compiledFor is t with its program, which is that of like if they can share one.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/kendall-sim/kendall/internal/cluster"
 	"github.com/kendall-sim/kendall/model"
+	"github.com/kendall-sim/kendall/sim"
 	"github.com/kendall-sim/kendall/study"
 )
 
@@ -28,19 +29,25 @@ func (c *counter) Execute(ctx context.Context, s *model.Scenario, tasks []study.
 
 // BenchmarkTask runs one study in this process, and through a server and a worker
 // process, one task at a time in both. The difference in ns/task is the overhead.
-// A task here is what one message holds. An empty one simulates next to nothing; a
-// usual one is of a run to precision.
+// A task here is what one message holds. An empty one simulates next to nothing; the
+// others are of runs to precision.
 func BenchmarkTask(b *testing.B) {
-	for _, c := range []struct{ name, settings string }{
-		{"empty", "run.replications=4 run.warmup=0 run.duration=1"},
-		{"usual", "run.precision=0.003"},
-		{"p99", `run.precision=0.01 run.metrics=["p99(response)"]`},
+	const p99 = `run.metrics=["p99(response)"] `
+	for _, c := range []struct {
+		name, settings string
+		engine         sim.Engine
+	}{
+		{"empty", "run.replications=4 run.warmup=0 run.duration=1", sim.Auto},
+		{"means", "run.precision=0.001", sim.Auto},
+		{"means-event", "run.precision=0.004", sim.Event},
+		{"p99", p99 + "run.precision=0.01", sim.Auto},
+		{"p99-event", p99 + "run.precision=0.01", sim.Event},
 	} {
 		s := sure(model.Loader{Set: strings.Fields(c.settings)}.Notation("M/M/1", "0.9", "1"))
 		measure := func(b *testing.B, executor study.Executor) (tasks float64) {
 			counted := &counter{Executor: executor}
 			for b.Loop() {
-				sure(study.Run(b.Context(), s, study.Options{Executor: counted}))
+				sure(study.Run(b.Context(), s, study.Options{Executor: counted, Engine: c.engine}))
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(counted.tasks), "ns/task")
 			return float64(counted.tasks)
