@@ -172,6 +172,9 @@ func (g grid) onStep(ticks float64) bool {
 
 // fixedValues lists values whose multiples hold all of d's atoms.
 func fixedValues(d dist.Distribution) []float64 {
+	if sample, ok := d.(dist.Empirical); ok && len(sample.Values) > 1e5 {
+		return sample.Values // its atoms would take a sorted copy
+	}
 	switch d := d.(type) {
 	case dist.Trace:
 		return d.Values
