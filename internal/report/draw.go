@@ -3,10 +3,13 @@ package report
 import (
 	"bytes"
 	"fmt"
+	"html"
 	"image/color"
 	"io"
 	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -173,9 +176,15 @@ func (c Chart) svg() (string, error) {
 func svgText(canvas *vgsvg.Canvas) (string, error) {
 	var b bytes.Buffer
 	_, err := canvas.WriteTo(&b)
-	// Few readers have Liberation Sans; Arial has the same widths. A quote in
-	// a label is escaped, so this touches no label.
-	return strings.ReplaceAll(b.String(), `style="font-family:Liberation Sans;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`), err
+	// Few readers have Liberation Sans. Arial has the same widths, and any other font is
+	// made to fit them. A quote in a label is escaped, so this matches within no label.
+	label := regexp.MustCompile(`style="font-family:Liberation Sans(;[^"]*font-size:([\d.]+)px[^"]*">([^<]*))`)
+	return label.ReplaceAllStringFunc(b.String(), func(element string) string {
+		parts := label.FindStringSubmatch(element)
+		size, _ := strconv.ParseFloat(parts[2], 64)
+		width := labelStyle(vg.Length(size), 0).Width(html.UnescapeString(parts[3]))
+		return fmt.Sprintf(`textLength="%.1f" lengthAdjust="spacingAndGlyphs" style="font-family:Liberation Sans,Arial,Helvetica,sans-serif%s`, width, parts[1])
+	}), err
 }
 
 // PlotExtensions lists the kinds of file that WritePlot writes.

@@ -213,6 +213,9 @@ func TestPlots(t *testing.T) {
 			t.Fatal(err)
 		}
 		checkMarkup(t, svg.String(), name)
+		if labels, fitted := strings.Count(svg.String(), "<text "), strings.Count(svg.String(), "textLength="); labels == 0 || fitted != labels {
+			t.Errorf("%d of %d labels keep their width in another font", fitted, labels)
+		}
 	}
 	var picture bytes.Buffer
 	if err := WritePlot(&picture, sampleDocuments("cpu")["sweep"].Charts(), ".png"); err != nil {
