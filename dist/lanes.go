@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-// laneCount generators run side by side, two AVX2 registers' worth.
+// laneCount generators run side by side, in two AVX2 registers or one of AVX-512.
 const laneCount = 8
 
 // lanes is the state of laneCount xoshiro256++ generators (Blackman and Vigna),

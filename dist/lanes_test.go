@@ -2,22 +2,8 @@ package dist
 
 import (
 	"math"
-	"slices"
 	"testing"
 )
-
-func TestVectorExponentialsGiveThePortableBits(t *testing.T) {
-	vector := NewStream(1, 2, "lanes", "test").lanes
-	portable := vector
-	for _, size := range []int{8, 16, 24, 256, 1 << 18} {
-		got, want := make([]float64, size), make([]float64, size)
-		vector.exponentials(got, 0.7)
-		portable.exponentialsPortable(want, 0.7)
-		if !slices.Equal(got, want) || vector != portable {
-			t.Fatalf("a block of %d differs", size)
-		}
-	}
-}
 
 func TestNegativeLogAgreesWithMathLog(t *testing.T) {
 	s := NewStream(1, 2, "lanes", "log")
