@@ -85,7 +85,7 @@ func (w *walk) advance(ctx context.Context, until float64) error {
 }
 
 func (p *Program) readState(b *books, r reading, window float64, t *stats.Tally) {
-	m := b.network.total(int(r.Threshold))
+	m := b.network.total(b.now, int(r.Threshold))
 	hits := max(m.arrivals, one(m.present.areaAt(b.now) > 0))
-	*t = stats.Tally{Weight: window, Sum: m.present.areaAt(b.now), Count: max(b.network.total(-1).arrivals, 1), Hits: hits}
+	*t = stats.Tally{Weight: window, Sum: m.present.areaAt(b.now), Count: max(b.network.total(b.now, -1).arrivals, 1), Hits: hits}
 }

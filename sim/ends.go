@@ -25,7 +25,7 @@ func (src *plainSource) fire(s *simulation, now float64) {
 	j.entered, j.class, j.origin = now, src.class, &src.source
 	*src.count++
 	src.meter.arrivals++
-	src.meter.present.up(now)
+	src.meter.present.add(now, 1)
 	if onto := src.onto; onto == nil {
 		src.to.arrive(j)
 	} else if !onto.join(j, now) {
@@ -45,7 +45,7 @@ func (e *plainExit) arrive(j *job) {
 		return
 	}
 	m, response := &s.network.meters[j.class], s.now-j.entered
-	m.present.down(s.now)
+	m.present.add(s.now, -1)
 	m.completed++
 	m.response += response
 	s.recycle(j)

@@ -107,7 +107,7 @@ func (p *Program) runLanes(ctx context.Context, plan Plan, first uint64, count i
 			}
 			l.now = l.end
 			m := &l.station.sole[0]
-			m.present, m.waiting = gaugeAt(l.now, l.unfinished, l.present), gaugeAt(l.now, 0, l.waiting)
+			m.present, m.waiting = gauge{l.unfinished, l.now, l.present}, gauge{0, l.now, l.waiting}
 			l.network.sole[0] = meter{present: m.present, completed: m.completed, response: m.response, arrivals: l.arrivals[0]}
 			p.summarize(&l.books, plan, l.end-max(l.start, 0), outs[i])
 			each(outs[i])

@@ -1,25 +1,27 @@
 package sim
 
-// gauge is a level that changes in steps, with its integral over time. That is
-// level × now + offset, so a step needs no memory of when the last one was.
+// gauge is a level that changes in steps, with its integral up to since. Steps
+// at one instant add nothing to it, not even rounding, so that a level which is
+// never above zero for any time has an integral of exactly zero.
 type gauge struct {
-	level, offset float64
+	level, since, area float64
 }
 
-// gaugeAt is the gauge that has a level and an integral at a time.
-func gaugeAt(now, level, area float64) gauge { return gauge{level, area - float64(level*now)} }
-
 func (g *gauge) add(now, by float64) {
-	g.offset -= float64(by * now)
+	g.area += float64(g.level * (now - g.since))
+	g.since = now
 	g.level += by
 }
 
-func (g *gauge) up(now float64)   { g.offset, g.level = g.offset-now, g.level+1 }
-func (g *gauge) down(now float64) { g.offset, g.level = g.offset+now, g.level-1 }
+// include adds another gauge, sign times.
+func (g *gauge) include(now, sign float64, other gauge) {
+	g.add(now, float64(sign*other.level))
+	g.area += float64(sign * other.areaAt(now))
+}
 
-func (g gauge) areaAt(now float64) float64 { return g.offset + float64(g.level*now) }
+func (g gauge) areaAt(now float64) float64 { return g.area + float64(g.level*(now-g.since)) }
 
-func (g *gauge) restart(now float64) { *g = gaugeAt(now, g.level, 0) }
+func (g *gauge) restart(now float64) { g.since, g.area = now, 0 }
 
 // meter holds what is always measured of one class at one node, or in the network.
 type meter struct {
@@ -38,6 +40,17 @@ func (m *meter) complete(wait, response float64) {
 	m.completed++
 	m.wait += wait
 	m.response += response
+}
+
+// servingArea is the integral of the number in service. It is a difference of
+// long sums, so a remainder no larger than their rounding is none.
+func (m *meter) servingArea(now float64) float64 {
+	const rounding = 1e-11
+	present := m.present.areaAt(now)
+	if serving := present - m.waiting.areaAt(now) - m.blocked.areaAt(now); serving > rounding*present {
+		return serving
+	}
+	return 0
 }
 
 func (m *meter) restart(now float64) {
@@ -76,20 +89,16 @@ func (l *ledger) restart(now float64) {
 }
 
 // total is the meter of a class, or of all if class is negative.
-func (l *ledger) total(class int) (sum meter) {
+func (l *ledger) total(now float64, class int) (sum meter) {
 	meters := l.meters
 	if class >= 0 {
 		meters = meters[class : class+1]
 	}
-	pool := func(sum, g *gauge) {
-		sum.level += g.level
-		sum.offset += g.offset
-	}
 	for i := range meters {
 		m := &meters[i]
-		pool(&sum.present, &m.present)
-		pool(&sum.waiting, &m.waiting)
-		pool(&sum.blocked, &m.blocked)
+		sum.present.include(now, 1, m.present)
+		sum.waiting.include(now, 1, m.waiting)
+		sum.blocked.include(now, 1, m.blocked)
 		sum.wait += m.wait
 		sum.response += m.response
 		sum.completed += m.completed

@@ -122,18 +122,19 @@ func (st *plain) tell(sign float64) {
 
 // tellOf is tell, given the job of each server.
 func (st *plain) tellOf(sign float64, served iter.Seq[*job]) {
-	m := &st.sole[0]
-	present, waiting := gauge{offset: m.response}, gauge{offset: m.wait}
+	m, now := &st.sole[0], st.sim.now
+	present, waiting := gauge{since: now, area: m.response}, gauge{since: now, area: m.wait}
 	for j := range served {
 		if j != nil {
-			present.up(j.arrived)
-			waiting.offset += j.waited
+			present.include(now, 1, gauge{level: 1, since: j.arrived})
+			waiting.area += j.waited
 		}
 	}
 	for j := st.line.head; j != nil; j = j.next {
-		present.up(j.arrived)
-		waiting.up(j.arrived)
+		stay := gauge{level: 1, since: j.arrived}
+		present.include(now, 1, stay)
+		waiting.include(now, 1, stay)
 	}
-	m.present = gauge{present.level, m.present.offset + float64(sign*present.offset)}
-	m.waiting = gauge{waiting.level, m.waiting.offset + float64(sign*waiting.offset)}
+	m.present.include(now, sign, present)
+	m.waiting.include(now, sign, waiting)
 }

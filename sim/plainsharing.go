@@ -30,8 +30,8 @@ func (st *plainSharing) arrive(j *job) {
 	virtual := st.tick(now)
 	at := virtual + st.service[j.class].next()
 	j.arrived = now
-	st.meters[j.class].present.up(now)
-	st.usage.classes[j.class].serving.up(virtual)
+	st.meters[j.class].present.add(now, 1)
+	st.usage.classes[j.class].serving.add(virtual, 1)
 	if st.finishes.size() > 0 && at >= st.finishes.least() {
 		st.finishes.push(at, j)
 	} else {
@@ -69,9 +69,9 @@ func (st *plainSharing) fire(s *simulation, now float64) {
 		st.sorted = 1
 	}
 	st.reschedule(now, virtual, -1)
-	st.usage.classes[j.class].serving.down(virtual)
+	st.usage.classes[j.class].serving.add(virtual, -1)
 	m := &st.meters[j.class]
-	m.present.down(now)
+	m.present.add(now, -1)
 	m.complete(0, now-j.arrived)
 	s.completions++
 	if st.watch != nil {

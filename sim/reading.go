@@ -60,9 +60,9 @@ func (p *Program) observeNow(b *books, r reading, t *stats.Tally) {
 	case model.State:
 		level = b.nodes[0].sole[0].present.level
 	case model.InQueue:
-		level = b.ledger(r.node).total(r.class).waiting.level
+		level = b.ledger(r.node).total(b.now, r.class).waiting.level
 	default:
-		level = b.ledger(r.node).total(r.class).present.level
+		level = b.ledger(r.node).total(b.now, r.class).present.level
 	}
 	probe := newProbe(r.Selector, p.grid, t)
 	probe.observe(level, 1)
@@ -83,7 +83,7 @@ func (p *Program) readTallies(b *books, window float64, out *Summary) {
 			probe.finish()
 		default:
 			if r.node != metered.node || r.class != metered.class {
-				m, metered = b.ledger(r.node).total(r.class), r
+				m, metered = b.ledger(r.node).total(b.now, r.class), r
 			}
 			*t = p.readMeter(b, r, &m, window)
 		}
@@ -96,9 +96,7 @@ func (p *Program) readMeter(b *books, r reading, m *meter, window float64) stats
 		return stats.Tally{Weight: float64(m.completed), Sum: time(sum), Count: m.completed, Hits: min(hits, m.completed)}
 	}
 	overTime := func(area, weight float64, hits int64) stats.Tally {
-		if area = max(area, 0); area > 0 {
-			hits = max(hits, 1)
-		}
+		area, hits = max(area, 0), max(hits, 1)*one(area > 0)
 		return stats.Tally{Weight: time(weight), Sum: time(area), Count: max(m.completed, hits, 1), Hits: hits}
 	}
 	proportion := func(hits, of int64) stats.Tally {
@@ -110,7 +108,7 @@ func (p *Program) readMeter(b *books, r reading, m *meter, window float64) stats
 	case model.Wait:
 		return perVisit(m.wait, m.delayed)
 	case model.InSystem:
-		return overTime(m.present.areaAt(b.now), window, (m.completed+m.abandoned)*one(m.present.areaAt(b.now) > 0))
+		return overTime(m.present.areaAt(b.now), window, m.completed+m.abandoned)
 	case model.InQueue:
 		return overTime(m.waiting.areaAt(b.now), window, m.delayed+m.abandoned)
 	case model.Throughput:
@@ -122,7 +120,7 @@ func (p *Program) readMeter(b *books, r reading, m *meter, window float64) stats
 	case model.Abandoned:
 		return proportion(m.abandoned, m.arrivals+m.placed)
 	}
-	serving, blocked := m.present.areaAt(b.now)-m.waiting.areaAt(b.now)-m.blocked.areaAt(b.now), m.blocked.areaAt(b.now)
+	serving, blocked := m.servingArea(b.now), m.blocked.areaAt(b.now)
 	duty := float64(p.net.Nodes[r.node].Servers) * window
 	if u := b.nodes[r.node].usage; u != nil {
 		serving, blocked, duty = u.total(b.now, r.class)
@@ -130,7 +128,7 @@ func (p *Program) readMeter(b *books, r reading, m *meter, window float64) stats
 	if r.Metric == model.Blocked {
 		return overTime(min(blocked, duty), duty, m.held)
 	}
-	return overTime(min(serving, duty), duty, m.completed*one(serving > 0))
+	return overTime(min(serving, duty), duty, m.completed)
 }
 
 // control is an input whose mean is known: a source's gaps or a node's services.
@@ -173,7 +171,7 @@ func (p *Program) readControls(b *books, out *Summary) {
 		case c.source >= 0:
 			excess = 1 - float64(float64(b.arrivals[c.source])*c.mean)/out.Measured
 		default:
-			m := b.nodes[c.node].total(-1)
+			m := b.nodes[c.node].total(b.now, -1)
 			excess = (p.grid.time(m.response-m.wait) - float64(float64(m.completed)*c.mean)) / out.Measured
 		}
 		out.Controls = append(out.Controls, excess)

@@ -257,8 +257,6 @@ func (r *recursion) settle() {
 	*network = gauge{}
 	for i := range r.stages {
 		r.stages[i].settle(r.now)
-		present := r.stages[i].sole[0].present
-		network.level += present.level
-		network.offset += present.offset
+		network.include(r.now, 1, r.stages[i].sole[0].present)
 	}
 }

@@ -50,7 +50,7 @@ func (p *Program) replicate(ctx context.Context, e engine, plan Plan, out *Summa
 		}
 		if slice < plan.Slices && b.now >= sliceEnd {
 			for i, l := range b.nodes {
-				area := l.total(-1).present.areaAt(b.now)
+				area := l.total(b.now, -1).present.areaAt(b.now)
 				if b.now > edge {
 					out.Curves[i][slice] = (area - areas[i]) / (b.now - edge)
 				}
@@ -86,7 +86,7 @@ func (p *Program) summarize(b *books, plan Plan, window float64, out *Summary) {
 	}
 	out.Unfinished = 0
 	if p.net.Scenario.Chain == nil {
-		out.Unfinished = int64(b.network.total(-1).present.level)
+		out.Unfinished = int64(b.network.total(b.now, -1).present.level)
 	}
 	out.Warnings = append(b.streams.warnings(), b.notes...)
 	p.readTallies(b, window, out)

@@ -28,7 +28,7 @@ type stage struct {
 
 	// present and waiting sum the times of the stays that ended since the last
 	// settling, less what those then under way had already spent.
-	present, waiting, settled float64
+	present, waiting float64
 }
 
 // stay is a visit, worked out whole on arrival.
@@ -218,7 +218,7 @@ func (st *stage) settle(now float64) {
 		add(&st.serving.items[i].value)
 	}
 	m := &st.sole[0]
-	m.present = gaugeAt(now, float64(st.held()), m.present.areaAt(st.settled)+(st.present+present))
-	m.waiting = gaugeAt(now, queued, m.waiting.areaAt(st.settled)+(st.waiting+waiting))
-	st.present, st.waiting, st.settled = -present, -waiting, now
+	m.present = gauge{float64(st.held()), now, m.present.area + (st.present + present)}
+	m.waiting = gauge{queued, now, m.waiting.area + (st.waiting + waiting)}
+	st.present, st.waiting = -present, -waiting
 }

@@ -70,7 +70,7 @@ func (st *tiered) arrive(j *job) {
 	s, m := st.sim, &st.meters[j.class]
 	now := s.now
 	j.arrived, j.since, j.waited, j.work, j.expires = now, now, 0, -1, math.Inf(1)
-	m.present.up(now)
+	m.present.add(now, 1)
 	if st.present++; st.present <= st.onDuty {
 		st.start(st.hire(), j, now)
 		return
@@ -79,7 +79,7 @@ func (st *tiered) arrive(j *job) {
 	if st.preempts && st.preempt(j, level) {
 		return
 	}
-	m.waiting.up(now)
+	m.waiting.add(now, 1)
 	st.occupied |= 1 << (level & 63)
 	st.lists[level].push(j)
 	if st.patience == nil {
@@ -139,7 +139,7 @@ func (st *tiered) preempt(j *job, level int) bool {
 	}
 	now, out := st.sim.now, victim.job
 	out.work, out.since, out.expires = victim.ends-now, now, math.Inf(1)
-	st.meters[out.class].waiting.up(now)
+	st.meters[out.class].waiting.add(now, 1)
 	st.pushFront(out)
 	st.start(victim, j, now)
 	return true
@@ -161,14 +161,14 @@ func (server *tieredServer) fire(s *simulation, now float64) {
 			st.patience.forget(next)
 		}
 		next.waited += now - next.since
-		st.meters[next.class].waiting.down(now)
+		st.meters[next.class].waiting.add(now, -1)
 		st.start(server, next, now)
 	} else {
 		server.next, st.idle = st.idle, server
 		s.list.climb(server.timer, never)
 	}
 	m := &st.meters[j.class]
-	m.present.down(now)
+	m.present.add(now, -1)
 	m.complete(j.waited, now-j.arrived)
 	m.delayed += one(j.waited > 0)
 	s.completions++
@@ -186,8 +186,8 @@ func (st *tiered) abandon(j *job) {
 	st.present--
 	m := &st.meters[j.class]
 	m.abandoned++
-	m.present.down(st.sim.now)
-	m.waiting.down(st.sim.now)
+	m.present.add(st.sim.now, -1)
+	m.waiting.add(st.sim.now, -1)
 	st.sim.lose(j, Abandoned)
 }
 
