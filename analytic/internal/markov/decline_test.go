@@ -42,6 +42,7 @@ func TestDeclines(t *testing.T) {
 		{with(`discipline="rr"; quantum=1`), "time slices"},
 		{with(`discipline="lcfs"; preempt="repeat"`), "repeats the same service time"},
 		{with(`discipline="lcfs"; preempt="resume"; servers=2; setup=M(1)`), "preempts servers that have a state"},
+		{with(`discipline="lcfs"; preempt="resume"; breakdown={up=M(0.1), repair=M(1)}`), "preempts servers that have a state"},
 		{with(`discipline="lcfs"; preempt="resume"; servers={at=[0,1], values=[1,2], period=2}`), "preempts under a schedule"},
 		{with(`vacation=M(1); servers={at=[0,1], values=[1,2], period=2}`), "schedule of servers and takes vacations"},
 		{with(`servers=2; setup=M(1); breakdown={up=M(0.1), repair=M(1)}`), "both setup times and breakdowns"},

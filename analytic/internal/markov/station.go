@@ -119,7 +119,7 @@ func (sys *system) check(st *station, i int, uses theory.Features) error {
 		fault = "resumes service times that belong to its servers"
 	case st.preempts && st.Shifts != nil && (st.stateful || st.order == lastCome):
 		fault = "preempts under a schedule of servers, other than by priority among like servers"
-	case st.preempts && st.stateful && (st.order == lastCome && (st.Servers > 1 || st.up != nil) || uses.Has(theory.CorrelatedService)):
+	case st.preempts && st.stateful && (st.order == lastCome && (st.Servers > 1 || uses.Has(theory.Breakdown)) || uses.Has(theory.CorrelatedService)):
 		fault = "preempts servers that have a state of their own"
 	case st.shares && sys.MayBlock(i):
 		fault = "shares its servers and can be blocked"
