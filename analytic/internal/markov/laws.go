@@ -146,38 +146,6 @@ func (s *solution) networkLaw(key theory.Key, l *ledger) (theory.Law, bool) {
 	return theory.Law{}, false
 }
 
-// plainCycles reports whether the cycles counted are all the cycles of closed jobs, and theirs alone.
-func (s *solution) plainCycles() bool {
-	for _, f := range s.feeds {
-		if class := s.Classes[f.Class]; class.Closed && (class.Open || s.cycleAt[f.Class] == none) {
-			return false
-		}
-	}
-	// Whether a job that jockeys to the node ends a cycle there is left open.
-	return len(s.jockeys) == 0
-}
-
-// allCycle reports whether every closed job keeps coming back to where its cycles end.
-func (s *solution) allCycle() bool {
-	populations := 0
-	for _, f := range s.feeds {
-		if f.Population > 0 {
-			populations++
-			if s.average.at(none, f.Class).count[cycled] == 0 {
-				return false
-			}
-		}
-	}
-	return populations == 1 || !s.changesClass && !s.sharesClass()
-}
-
-// sharesClass reports whether two populations of one class start at different nodes, and so may never meet.
-func (s *solution) sharesClass() bool {
-	return slices.ContainsFunc(s.feeds, func(f feed) bool {
-		return f.Population > 0 && f.To.Branches[0].To != s.cycleAt[f.Class]
-	})
-}
-
 func (s *solution) share(metric model.Metric, l *ledger) (theory.Law, bool) {
 	var law theory.Law
 	var ok bool
