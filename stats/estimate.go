@@ -105,11 +105,14 @@ func (e Estimator) Variance(s *Sample) Estimate {
 	if mean.Few && !mean.Bounded {
 		v.Bounded, v.Few, v.Events = false, true, mean.Events
 	}
-	// Deviations from the sample's own mean are too small by that mean's squared error.
+	// Deviations from the sample's own mean are too small by that mean's squared
+	// error. Where the variance peaks with the mean, as p(1−p) does at ½, the
+	// sections' spread vanishes, and an error of that order may go either way.
 	if v.Value > 0 {
 		spread := standardError(mean.Errors)
 		v.Value += float64(spread * spread)
-		v.High = max(v.High+float64(e.t*e.t*spread*spread), v.Value)
+		reach := float64(e.t * e.t * spread * spread)
+		v.Low, v.High = max(v.Low-reach, 0), max(v.High+reach, v.Value)
 	}
 	return v
 }

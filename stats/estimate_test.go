@@ -113,6 +113,27 @@ func TestVarianceOfSingleObservationsIsTheSampleVariance(t *testing.T) {
 }
 
 // Y = exp(C/2) is convex in its control, so a fit to the same sections would be biased.
+// The variance p(1−p) is flat at ½, so a sample whose mean falls there shows no spread in it.
+func TestVarianceNearItsPeakIsCovered(t *testing.T) {
+	const risk, trials, n, each = 0.01, 4000, 32, 200
+	r, estimator := rand.New(rand.NewPCG(3, 1)), NewEstimator(risk, n)
+	for _, p := range []float64{0.5, 0.505, 0.51, 0.52} {
+		missed := 0
+		for range trials {
+			e := estimator.Variance(sampleOf(n, func(int) Tally {
+				ones := distuv.Binomial{N: each, P: p, Src: r}.Rand()
+				return Tally{Weight: each, Sum: ones, Squares: ones}
+			}))
+			if !holds(e, p*(1-p)) {
+				missed++
+			}
+		}
+		if want := risk * trials; float64(missed) > want+3*math.Sqrt(want) {
+			t.Errorf("p = %v: missed %d of %d", p, missed, trials)
+		}
+	}
+}
+
 func TestControlsNarrowWithoutBias(t *testing.T) {
 	const n, trials = 32, 4000
 	r, estimator, truth := rand.New(rand.NewPCG(3, 1)), NewEstimator(0.05, n), math.Exp(0.125)
