@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/kendall-sim/kendall/internal/network"
 )
 
 // sender passes on the jobs of a queue that may have to keep them: it must know
@@ -38,13 +40,17 @@ func (sd *sender) send(server *server) {
 	class := server.becomes
 	q.vacate(server)
 	s.relabel(j, class)
-	if blocks {
-		way.arrive(j) // before anything can take its room
+	switch {
+	case blocks && to == &q.node:
+		way.arrive(j) // it keeps its room
 		q.unblock()
-		return
+	case blocks:
+		q.unblock()
+		way.arrive(j) // before the instant's other arrivals can take the room
+	default:
+		q.unblock()
+		s.transit.pass(j, way)
 	}
-	q.unblock()
-	s.transit.pass(j, way)
 }
 
 // keeper passes on the jobs of a blocking node that never holds one itself. Those
@@ -55,6 +61,14 @@ type keeper struct {
 	others []passing
 }
 
+// needsKeeper reports whether node i must know where its jobs go before it lets
+// blocked ones in. A batch that cannot come back is better routed job by job.
+func needsKeeper(i int, spec *network.Node) bool {
+	return spec.Block && (spec.Batch == nil || slices.ContainsFunc(spec.Visits, func(v network.Visit) bool {
+		return slices.ContainsFunc(v.To.Branches, func(b network.Branch) bool { return b.To == i })
+	}))
+}
+
 // passOn lets blocked jobs into the room that first and the jobs after it have
 // left, and sends those on.
 func (n *node) passOn(first *job) {
@@ -62,6 +76,7 @@ func (n *node) passOn(first *job) {
 		n.keeper.passOn(first)
 		return
 	}
+	n.unblock()
 	for j := first; j != nil; j = first {
 		first = j.next
 		n.next.arrive(j)

@@ -141,7 +141,7 @@ func (s *simulation) buildExit(n *node) {
 		q.sender.onward = onward
 		return
 	}
-	if n.spec.Block {
+	if needsKeeper(s.program.net.Node(n.spec.Name), n.spec) {
 		n.keeper = &keeper{node: n, onward: onward}
 		return
 	}

@@ -195,6 +195,14 @@ func TestRouting(t *testing.T) {
 		{"a job sent back keeps its room, under ps", feedback + nodeOf("q", "service = 3", "capacity = 1", block, `discipline = "ps"`) + again, keptRoom, nil},
 		{"a job sent back keeps its room, in a batch", feedback + nodeOf("q", "service = 3", "capacity = 1", block, "batch = { min = 1, max = 2 }") + again, keptRoom, nil},
 		{"a job sent back keeps its room", feedback + nodeOf("q", "service = 3", "capacity = 1", block) + again, keptRoom, nil},
+		// At 6, job 2 leaves p for q before job 1 comes back to p, which it finds empty.
+		{"a blocked job moves in before the one that made room arrives", at("in", "0, 1", `to = "p"`) + nodeOf("p", "service = 1", "capacity = 2", block, toQ) +
+			nodeOf("q", tracedService("5, 30"), "capacity = 1", block, "to = { p = 0.999999 }"),
+			"1 p 0 0 1; 1 q 1 1 6; 2 p 1 1 6; 1 p 6 6 20 unfinished; 2 q 6 6 20 unfinished", map[string]float64{"p:found": 0}},
+		{"a batch from a blocking node spreads over the shortest", at("in", "0, 0", toQ) +
+			nodeOf("q", "service = 1", "capacity = 2", block, "batch = { min = 2, max = 2 }", `to = ["a", "b"]`, `dispatch = "shortest"`) +
+			nodeOf("a", "service = 3", "initial = 2") + nodeOf("b", "service = 4", "initial = 1", "capacity = 2"),
+			"4 q 0 0 1; 5 q 0 0 1; 1 a 0 0 3; 3 b 0 0 4; 2 a 0 3 6; 4 b 1 4 8; 5 a 1 6 9", nil},
 		{"a source's job is dropped, not blocked", at("in", "0, 1", toQ) + nodeOf("q", "service = 2", "capacity = 1", block), "2 q 1 - 1 refused; 1 q 0 0 2", nil},
 		{"retrial", at("in", "0, 1", toQ) + nodeOf("q", "service = 4", "capacity = 1", `overflow = "orbit"`) + nodeOf("orbit", "service = 2", `servers = "inf"`, toQ),
 			"2 q 1 - 1 refused; 2 orbit 1 1 3; 2 q 3 - 3 refused; 1 q 0 0 4; 2 orbit 3 3 5; 2 q 5 5 9", map[string]float64{"q:loss": 0.5, "response": 6}},
