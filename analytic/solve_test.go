@@ -115,6 +115,32 @@ func TestResponseByLittleOnlyWhereValid(t *testing.T) {
 	exactly(t, scenario(t, line, "node.a.capacity=1", `node.b.servers="inf"`), map[string]float64{"response": 1})
 }
 
+func TestResponseLeavesOutStrandedJobs(t *testing.T) {
+	const text = `
+[source.in]
+arrival = { dist = "exponential", rate = 0.5 }
+to = "b"
+[node.a]
+service = { dist = "exponential", rate = 1 }
+initial = 1
+capacity = 3
+[node.b]
+service = { dist = "exponential", rate = 1 }
+capacity = 1
+to = { b = 0.5 }
+on_full = "block"
+`
+	// Only the jobs of b ever leave, after two services on average.
+	for _, change := range []string{"node.a.batch={min=2, max=2}", `node.a.speed="n-1"`} {
+		for _, more := range []string{"node.a.servers=1", "node.a.servers={at=[0,3], values=[2,1], period=6}"} {
+			answer := ask(t, scenario(t, text, change, more), Options{}, "response")[0]
+			if answer.Exact != nil && math.Abs(*answer.Exact-2) > 1e-8 {
+				t.Errorf("%s, %s: got %v by %s", change, more, *answer.Exact, answer.Method)
+			}
+		}
+	}
+}
+
 func TestPoolingClasses(t *testing.T) {
 	s := scenario(t, `[source.x]; class = "x"; arrival = 2; to = "q"
 		[source.y]; class = "y"; arrival = 1; to = "q"

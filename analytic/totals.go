@@ -193,6 +193,9 @@ func (d *dispatcher) littleFails(class int) error {
 	}
 	for i := range d.Nodes {
 		node := &d.Nodes[i]
+		if d.mayStrand(i) {
+			return fmt.Errorf("jobs may never be served at %s", node.Name)
+		}
 		if !node.Reached() || class != network.None && !node.Visits[class].Reached {
 			continue
 		}
@@ -210,6 +213,21 @@ func (d *dispatcher) littleFails(class int) error {
 		}
 	}
 	return nil
+}
+
+// mayStrand reports whether a node that does not always serve the jobs it holds
+// may, in the long run, serve none.
+func (d *dispatcher) mayStrand(i int) bool {
+	node := &d.Nodes[i]
+	if !node.Reached() || node.Servers != 0 && node.Shifts == nil && node.Speed == nil && (node.Batch == nil || node.Batch.Min < 2) {
+		return false
+	}
+	key := theory.Key{Node: i, Class: network.None, Metric: model.Throughput}
+	if rate, ok := d.mean(key); ok && rate.Mean > rate.ErrorBound {
+		return false
+	}
+	jobs, ok := d.mean(about(key, model.InSystem))
+	return !ok || jobs.Mean > jobs.ErrorBound
 }
 
 // onlyOverflows reports whether jobs go from a node to another only by overflow.

@@ -9,10 +9,29 @@ import (
 
 // Little's law gives the mean cycle of closed jobs only if all of them go round.
 
+// shareHome says where the cycles of closed classes with no source end. That is
+// where each job's began, which the state does not tell unless it is one node for all.
+func (sys *system) shareHome() {
+	var homes []int
+	for _, f := range sys.feeds {
+		if f.Population > 0 {
+			homes = append(homes, sys.cycleAt[f.Class])
+		}
+	}
+	if homes = slices.Compact(homes); len(homes) != 1 {
+		return
+	}
+	for i, class := range sys.Classes {
+		if class.Closed && !class.Open && sys.cycleAt[i] == none {
+			sys.cycleAt[i] = homes[0]
+		}
+	}
+}
+
 // plainCycles reports whether the cycles counted are all the cycles of closed jobs, and theirs alone.
 func (s *solution) plainCycles() bool {
-	for _, f := range s.feeds {
-		if class := s.Classes[f.Class]; class.Closed && (class.Open || s.cycleAt[f.Class] == none) {
+	for i, class := range s.Classes {
+		if class.Closed && (class.Open || s.cycleAt[i] == none) {
 			return false
 		}
 	}

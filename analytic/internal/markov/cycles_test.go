@@ -16,6 +16,9 @@ func TestCycleTimeNeedsEveryJobToGoRound(t *testing.T) {
 		// The first job keeps c full, so the second goes round by its overflow alone.
 		{"trapped in a full node", pair + `to="c"; [node.c]; service=M(1); capacity=1; overflow="a"; to="c"`,
 			values{"throughput": 2, "response": math.NaN()}},
+		// Each job soon has a class with no source, and goes on cycling at a.
+		{"a class with no source", pair + `servers=2; to="a"; [node.a.class.job]; becomes={other=0.5}; [class.other]`,
+			values{"throughput": 4, "/other:throughput": 4}},
 		// Nobody waits, so a cycle is 1/2 + 1.
 		{"shortest on the way round", pair + `servers=2; to=["b","c"]; dispatch="shortest"; [node.b]; service=M(1); to="a"; [node.c]; service=M(1); to="a"`,
 			values{"response": 1.5}},

@@ -106,8 +106,10 @@ func (s *solution) strands(at int) bool {
 	st := &s.stations[at]
 	return slices.ContainsFunc(st.classes, func(class int) bool {
 		l := s.average.at(at, class)
-		stalled := l.present.total() > 0 && l.count[completed]+l.count[abandoned]+l.count[cutShort] == 0
-		overtaken := (st.order == lastCome || st.order == byRank) && l.waiting[0] == 0
+		// A periodic solution keeps a trace, within the slack, of states that have been left for good.
+		leaving, trace := l.count[completed]+l.count[abandoned]+l.count[cutShort], s.slack*s.average.time
+		stalled := l.present.total() > 0 && leaving == 0 || l.present.total() > s.average.time/2 && leaving <= s.slack*s.traffic()
+		overtaken := (st.order == lastCome || st.order == byRank) && l.waiting[0] <= trace
 		return stalled || overtaken
 	})
 }

@@ -119,9 +119,10 @@ func TestNetworks(t *testing.T) {
 		// The masses of 0, 1 and 2 jobs at a are as 1, 1/2 and 1/4.
 		{"closed", `[source.p]; population=2; to="a"; [node.a]; service=M(2); to="b"; [node.b]; service=M(1); to="a"`,
 			values{"throughput": 6.0 / 7, "response": 7.0 / 3, "a:found": 1.0 / 3, "a:in_system": 4.0 / 7}},
+		// Every arrival at a ends a cycle, in either class.
 		{"closed with class changes", `[source.p]; population=1; class="x"; to="a"; [node.a]; service=M(2); to="a"
 			[node.a.class.x]; becomes={y=1}; [node.a.class.y]; becomes={x=1}`,
-			values{"a/y:throughput": 1, "throughput": 1, "response": 1}},
+			values{"a/y:throughput": 1, "throughput": 2, "response": 0.5}},
 		// With one closed job always at a ps node, the open ones are negative binomial.
 		{"mixed", queueWith("M(0.5)", `service=M(1); discipline="ps"; [node.q.class.c]; to="q"; [source.p]; population=1; class="c"; to="q"`),
 			values{"q/job:in_system": 2, "/c:throughput": 0.5, "/c:response": 2, "/job:response": 4}},

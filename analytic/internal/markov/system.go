@@ -79,6 +79,7 @@ func compile(n *network.Network) (*system, error) {
 			sys.cycleAt[f.Class] = f.To.Branches[0].To
 		}
 	}
+	sys.shareHome()
 	for i := range n.Nodes {
 		st, err := sys.station(i)
 		if err != nil {
