@@ -60,6 +60,8 @@ func (e estimator) of(row int) stats.Estimate {
 		sample = &p.samples[m.holder[row]]
 	}
 	base.Trials = m.trials(sample.Total.Count)
+	cutOff := m.cutOff(row)
+	base.Edge += min(cutOff, mostCutOff)
 	if m.constant(selector) {
 		base.Certain, base.Edge = true, 0
 	}
@@ -81,7 +83,7 @@ func (e estimator) of(row int) stats.Estimate {
 		limit := math.Round(estimate.Value)
 		estimate.Low, estimate.High = min(estimate.Low, limit), max(estimate.High, limit)
 	}
-	if m.void(row) || m.pilot.abandoned {
+	if m.void(row) || m.pilot.abandoned || cutOff > mostCutOff {
 		estimate.Bounded = false
 	}
 	return estimate

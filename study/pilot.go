@@ -60,6 +60,7 @@ func (m *measurement) runPilot(ctx context.Context) error {
 		allowed := float64(m.run.MaxEvents)/2 - float64(m.spent)
 		plan.MaxEvents = int64(allowed / float64(count))
 		m.pool = newPool(window{warmup: plan.Warmup, duration: plan.Duration}, len(m.selectors))
+		m.pool.pilot = true
 		if err := m.execute(ctx, "pilot", m.pool, m.tasks(plan, firstPilot, count, 0)); err != nil {
 			m.pool = nil
 			return err
@@ -149,6 +150,11 @@ func (m *measurement) revise() bool {
 		// A short pilot shows too small a variance. It is taken to be at least a geometric one's.
 		variance := max(m.pilot.variances[i], present.Value*(1+present.Value))
 		memory = max(memory, square(present.StandardError())*p.measured/(2*variance))
+	}
+	for _, row := range m.asked {
+		if m.cutOff(row) > m.fineness/10 && !m.void(row) {
+			memory = max(memory, 3*m.age(row))
+		}
 	}
 	if p.warmup-m.pilot.start >= 2*memory {
 		return false

@@ -23,7 +23,7 @@ type pool struct {
 	curves             []stats.Curves
 	events, unfinished int64
 	measured           float64
-	truncated          bool
+	truncated, pilot   bool
 }
 
 func newPool(w window, rows int) *pool {
