@@ -30,8 +30,8 @@ func (p *Program) newSimulation(plan Plan, replication uint64, out *Summary, rec
 	for i := range p.net.Nodes {
 		s.buildEntrance(i)
 	}
-	for _, n := range s.stations {
-		s.buildExit(n)
+	for i := range p.net.Nodes {
+		s.buildExit(i)
 	}
 	if math.IsInf(plan.Duration, 1) {
 		s.replay = &replay{sim: s}
@@ -135,13 +135,14 @@ func (s *simulation) buildEntrance(i int) {
 	}
 }
 
-func (s *simulation) buildExit(n *node) {
+func (s *simulation) buildExit(i int) {
+	n := s.stations[i]
 	onward := newOnward(n)
 	if q, ok := n.station.(*queue); ok && q.sender != nil {
 		q.sender.onward = onward
 		return
 	}
-	if needsKeeper(s.program.net.Node(n.spec.Name), n.spec) {
+	if needsKeeper(i, n.spec) {
 		n.keeper = &keeper{node: n, onward: onward}
 		return
 	}

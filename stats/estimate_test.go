@@ -112,7 +112,6 @@ func TestVarianceOfSingleObservationsIsTheSampleVariance(t *testing.T) {
 	}
 }
 
-// Y = exp(C/2) is convex in its control, so a fit to the same sections would be biased.
 // The variance p(1−p) is flat at ½, so a sample whose mean falls there shows no spread in it.
 func TestVarianceNearItsPeakIsCovered(t *testing.T) {
 	const risk, trials, n, each = 0.01, 4000, 32, 200
@@ -134,6 +133,7 @@ func TestVarianceNearItsPeakIsCovered(t *testing.T) {
 	}
 }
 
+// Y = exp(C/2) is convex in its control, so a fit to the same sections would be biased.
 func TestControlsNarrowWithoutBias(t *testing.T) {
 	const n, trials = 32, 4000
 	r, estimator, truth := rand.New(rand.NewPCG(3, 1)), NewEstimator(0.05, n), math.Exp(0.125)

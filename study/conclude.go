@@ -85,7 +85,7 @@ func (m *measurement) fill(row *Row, i int, e stats.Estimate) {
 	case m.void(i) || m.pilot.abandoned || m.replayed() || m.pool.truncated && !m.steady():
 	case !e.Observed:
 		row.Note = "never observed"
-	case !e.Few && m.cutOff(i) > mostCutOff:
+	case m.periodsTooLong(i, e):
 		row.Note = "no interval: its periods are too long for the replications; raise warmup and duration"
 	case e.Few && !e.Bounded && e.Events == 0:
 		row.Note = "no interval: the events that it depends on were never seen"
@@ -146,7 +146,7 @@ func (m *measurement) unanswered(r *Result) string {
 	}
 	start := fmt.Sprintf("precision %g not reached for %s: ", m.run.Precision, name)
 	switch {
-	case m.void(imprecise[0]) || !e.Few && m.cutOff(imprecise[0]) > mostCutOff:
+	case m.void(imprecise[0]) || m.periodsTooLong(imprecise[0], e):
 		return start + row.Note
 	case !e.Observed:
 		return start + "it was never observed"

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/kendall-sim/kendall/model"
+	"github.com/kendall-sim/kendall/stats"
 )
 
 // A period or a gap is seen only if it began after time 0, so a warm-up must
@@ -44,4 +45,9 @@ func (m *measurement) cutOff(row int) float64 {
 		return 0
 	}
 	return 2 * (age + p.warmup) / p.duration * math.Exp(-p.warmup/age)
+}
+
+// periodsTooLong reports whether that bias, and not a lack of events, is why a row has no interval.
+func (m *measurement) periodsTooLong(row int, e stats.Estimate) bool {
+	return !e.Few && m.cutOff(row) > mostCutOff
 }

@@ -251,7 +251,7 @@ func (v *verification) whyUndecided(r *Result, undecided []int) string {
 	}
 	reason := fmt.Sprintf("the budget of %g events cannot make its interval narrow enough; raise max_events or tolerance", float64(v.run.MaxEvents))
 	switch e := v.reported().of(row); {
-	case v.void(row) || !e.Few && v.cutOff(row) > mostCutOff:
+	case v.void(row) || v.periodsTooLong(row, e):
 		reason = r.Metrics[row].Note
 	case v.pool.replications == 1 && !e.Bounded:
 		reason = "one replication gives no interval"
